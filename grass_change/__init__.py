@@ -1,0 +1,3 @@
+"""The library behind the i.change modules; docs/architecture.md maps it."""
+
+__version__ = "1.0.0"

@@ -1,0 +1,1 @@
+"""GRASS access: bands, blocks, workers and outputs."""

@@ -1,0 +1,9 @@
+"""Sizes beyond which input is refused at once. docs/input.md lists them."""
+
+BANDS = 256  # of one date
+FEATURES = 12  # n features make 2**n sectors
+CLASSES = 5000  # of a map that is tabulated
+TEXT_BYTES = 16 * 2**20
+ARCHIVE_MEMBERS = 1000
+ARCHIVE_MEMBER_BYTES = 4 * 2**30
+SAMPLE_POINTS = 100_000  # for each class

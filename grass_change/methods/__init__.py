@@ -1,0 +1,1 @@
+"""The methods, on NumPy arrays with bands along the first axis. No GRASS here."""

@@ -1,0 +1,1 @@
+"""A summary as plain text, CSV or HTML. No GRASS here."""
