@@ -10,15 +10,14 @@ from .arrays import Array, per_band, project
 from .sensors import ROLES
 
 COMPONENTS = ("brightness", "greenness", "wetness")
+LEVELS = ("dn", "toa_reflectance", "surface_reflectance", "reflectance", "unknown")
 # Published sets are orthonormal to within this, printed to three decimals or more.
 ORTHONORMAL_TOLERANCE = 0.005
 
 
 @dataclass(frozen=True)
 class Coefficients:
-    """Weights (components, bands) and offsets. `level` is what they are meant for:
-    "dn", "toa_reflectance", "surface_reflectance", "reflectance" or "unknown".
-    """
+    """Weights (components, bands) and offsets. `level`, of LEVELS, is what they are meant for."""
 
     name: str
     components: tuple[str, ...]
@@ -75,8 +74,9 @@ class Coefficients:
 
 def check_orthonormal(coefficients: Coefficients) -> None:
     """Warn of the pair of rows that is furthest from orthonormal, if it is far."""
-    products = coefficients.weights @ coefficients.weights.T
-    error = np.abs(products - np.eye(len(products)))
+    with np.errstate(all="ignore"):
+        products = coefficients.weights @ coefficients.weights.T
+    error = np.nan_to_num(np.abs(products - np.eye(len(products))), nan=np.inf)
     first, second = np.unravel_index(error.argmax(), error.shape)
     if error[first, second] > ORTHONORMAL_TOLERANCE:
         warn(

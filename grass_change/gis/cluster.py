@@ -1,0 +1,131 @@
+"""The executor that sends block work to a Dask cluster; remote.py is the far side."""
+
+import contextlib
+import logging
+import os
+import shutil
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from ..errors import ChangeError, _
+from .executors import ParallelExecutor
+from .worker import PACKAGE_PARENT
+
+CONNECT_SECONDS = 5
+# How long a cluster may be without any worker, as while one restarts.
+EMPTY_SECONDS = 15
+
+
+def _remote(name: str) -> Callable[..., Any]:
+    """A function of remote.py, in a form that travels whole.
+
+    A worker that lacks this package then still finds it on a shared disk.
+    """
+    folder, module = PACKAGE_PARENT, f"{__package__}.remote"
+
+    def i_change(*arguments: Any) -> Any:
+        import importlib
+        import sys
+
+        if folder not in sys.path:
+            sys.path.append(folder)
+        return getattr(importlib.import_module(module), name)(*arguments)
+
+    return i_change
+
+
+class Cluster(ParallelExecutor):
+    """`scratch` is a folder in the mapset, where the workers find this job's settings."""
+
+    def __init__(self, address: str, scratch: Path) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise ChangeError(
+                _('scheduler= needs Dask. Install it with: pip install "dask[distributed]"')
+            ) from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        self._address = address
+        self._job = {"GISRC": str(shutil.copy(os.environ["GISRC"], scratch / "gisrc"))}
+        if "GRASS_MASK" in os.environ:
+            self._job["GRASS_MASK"] = os.environ["GRASS_MASK"]
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # versions of unrelated packages
+                self._client = distributed.Client(
+                    address, timeout=CONNECT_SECONDS, set_as_default=False
+                )
+        except (OSError, ValueError, TypeError) as error:
+            raise ChangeError(
+                _(
+                    "No Dask scheduler answers at {address} ({error}). Start one with "
+                    "'dask scheduler', or leave out scheduler=."
+                ).format(address=address, error=error)
+            ) from None
+        try:
+            self.in_flight = 2 * self._wait_for_workers(CONNECT_SECONDS) + 2
+            self._check_workers()
+        except BaseException:
+            self._client.close()
+            raise
+
+    def _wait_for_workers(self, seconds: float) -> int:
+        """The number of threads that the cluster has."""
+        deadline = time.monotonic() + seconds
+        while not (threads := sum(self._client.nthreads().values())):
+            if time.monotonic() > deadline:
+                raise ChangeError(
+                    _(
+                        "The Dask scheduler at {address} has no workers. "
+                        "Start some with 'dask worker {address}'."
+                    ).format(address=self._address)
+                )
+            time.sleep(0.2)
+        return int(threads)
+
+    def _check_workers(self) -> None:
+        replies = self._client.run(_remote("check"), self._job, __version__, on_error="return")
+        for worker, reply in replies.items():
+            if isinstance(reply, ImportError):
+                reply = _('it lacks i.change. Run there: pip install ".[cluster]"')
+            # A worker that has just died is no fault of the others.
+            if reply is not None and not isinstance(reply, OSError):
+                raise ChangeError(
+                    _("The Dask worker {worker} cannot work: {reason}").format(
+                        worker=worker, reason=reply
+                    )
+                )
+
+    def submit(self, request: bytes) -> Any:
+        return self._client.submit(_remote("call"), self._job, request, pure=False, retries=1)
+
+    def result(self, future: Any) -> Any:
+        try:
+            while True:
+                try:
+                    return future.result(timeout=2)
+                except TimeoutError:
+                    if self._client.status != "running":
+                        raise ConnectionError(_("the scheduler is gone")) from None
+                    self._wait_for_workers(EMPTY_SECONDS)
+        except ChangeError:
+            raise
+        except Exception as error:
+            raise ChangeError(
+                _(
+                    "The Dask cluster at {address} failed, and nothing was written: {error}. "
+                    "Check its logs, and run again."
+                ).format(address=self._address, error=str(error) or type(error).__name__)
+            ) from None
+
+    def close(self) -> None:
+        # The cluster may be gone; its workers then clean up by themselves.
+        with contextlib.suppress(Exception):
+            if self._client.status == "running":
+                self._client.run(_remote("release"), self._job, on_error="ignore")
+        with contextlib.suppress(Exception):
+            self._client.close(timeout=CONNECT_SECONDS)

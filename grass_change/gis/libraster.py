@@ -1,0 +1,219 @@
+"""Every raw call into GRASS's C libraries.
+
+Rows go straight into NumPy's memory, and a map's labels, colours and history
+are written without a process for each. The C library is not thread-safe, and on
+an error it exits: `on_fatal_error` is then the only way to clean up.
+"""
+
+import ctypes
+import os
+from collections.abc import Callable, Iterable, Sequence
+from ctypes import byref
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+from grass.lib import gis, raster
+
+from ..methods.arrays import NO_CLASS, Array
+from ..methods.legend import Legend, to_hex, to_rgb
+from .grid import Grid
+
+CELL_NULL = -(2**31)
+_TYPES = {"int32": raster.CELL_TYPE, "float32": raster.FCELL_TYPE, "float64": raster.DCELL_TYPE}
+_handlers: list[Any] = []  # C keeps pointers to these
+_window: list[Grid] = []
+
+gis.G_gisinit("i.change")
+
+
+@dataclass(frozen=True)
+class Raster:
+    """What is known of a map without reading its cells. `name` includes the mapset."""
+
+    name: str
+    dtype: str
+    grid: Grid
+    label: str
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return self.name.removesuffix(f"@{current_mapset()}")
+
+
+def _text(value: Any) -> str:
+    """Python text from whichever kind of C string this GRASS version hands over."""
+    if not value:
+        return ""
+    raw = value if isinstance(value, bytes) else ctypes.cast(value, ctypes.c_char_p).value
+    return (raw or b"").decode(errors="replace")
+
+
+def _split(name: str) -> tuple[str, str]:
+    short, _at, mapset = name.partition("@")
+    return short, mapset or current_mapset()
+
+
+def _grid(head: Any) -> Grid:
+    return Grid(head.north, head.south, head.east, head.west, head.rows, head.cols)
+
+
+def on_fatal_error(clean_up: Callable[[], None]) -> None:
+    _handlers.append(ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _closure: clean_up()))
+    gis.G_add_error_handler(_handlers[-1], None)
+
+
+def current_mapset() -> str:
+    return _text(gis.G_mapset())
+
+
+def mapset_path(mapset: str = "") -> str:
+    return os.path.join(_text(gis.G_location_path()), mapset or current_mapset())
+
+
+def projection() -> str:
+    """One of "xy", "latlon" and "projected"."""
+    return {gis.PROJECTION_XY: "xy", gis.PROJECTION_LL: "latlon"}.get(
+        gis.G_projection(), "projected"
+    )
+
+
+@cache
+def region() -> Grid:
+    """The user's region. Nothing here changes it outside this process."""
+    head = gis.Cell_head()
+    gis.G_get_window(byref(head))
+    return _grid(head)
+
+
+def _use(grid: Grid) -> None:
+    if _window == [grid]:
+        return
+    head = gis.Cell_head()
+    gis.G_get_window(byref(head))
+    for field in ("north", "south", "east", "west", "rows", "cols", "ns_res", "ew_res"):
+        setattr(head, field, getattr(grid, field))
+    raster.Rast_set_window(byref(head))
+    _window[:] = [grid]
+
+
+def row_areas() -> Array:
+    """Square metres of one cell in each row of the region; zeros without a projection."""
+    if not gis.G_begin_cell_area_calculations():
+        return np.zeros(region().rows)
+    return np.array([gis.G_area_of_cell_at_row(row) for row in range(region().rows)])
+
+
+def find(element: str, name: str) -> str | None:
+    """The full name of a map or group on the search path."""
+    if not name or "/" in name or name.startswith((".", "@")) or not name.isascii():
+        return None
+    mapset = _text(gis.G_find_file2(element, name, ""))
+    return f"{name.partition('@')[0]}@{mapset}" if mapset else None
+
+
+def describe(name: str) -> Raster:
+    place, head, span = _split(name), gis.Cell_head(), raster.FPRange()
+    raster.Rast_get_cellhd(*place, byref(head))
+    low, high = ctypes.c_double(np.nan), ctypes.c_double(np.nan)
+    if raster.Rast_read_fp_range(*place, byref(span)) == 1:
+        raster.Rast_get_fp_range_min_max(byref(span), byref(low), byref(high))
+    kind = raster.Rast_map_type(*place)
+    dtype = next(dtype for dtype, code in _TYPES.items() if code == kind)
+    label = _text(raster.Rast_read_semantic_label(*place))
+    return Raster("@".join(place), dtype, _grid(head), label, low.value, high.value)
+
+
+def read_rows(names: Sequence[str], grid: Grid, rows: range, dtype: str) -> Array:
+    """(maps, rows, columns) of floats. NULL and masked cells are NaN."""
+    _use(grid)
+    values = np.empty((len(names), len(rows), grid.cols), dtype)
+    for name, band in zip(names, values, strict=True):
+        handle = raster.Rast_open_old(*_split(name))
+        start, step, kind = band.ctypes.data, band.strides[0], _TYPES[dtype]
+        for index, row in enumerate(rows):
+            raster.Rast_get_row(handle, start + index * step, row, kind)
+        raster.Rast_close(handle)
+    return values
+
+
+class Writer:
+    """A new map, written from the north. Integers make CELL, with NO_CLASS as NULL."""
+
+    def __init__(self, name: str, grid: Grid, dtype: np.dtype[Any]) -> None:
+        _use(grid)
+        self._kind = _TYPES[dtype.name if dtype.kind == "f" else "int32"]
+        self._handle = raster.Rast_open_new(name, self._kind)
+
+    def write(self, rows: Array) -> None:
+        if self._kind == raster.CELL_TYPE:
+            rows = np.where(rows == NO_CLASS, np.int32(CELL_NULL), rows.astype(np.int32))
+        rows = np.ascontiguousarray(rows)
+        start, step = rows.ctypes.data, rows[0].nbytes
+        for index in range(len(rows)):
+            raster.Rast_put_row(self._handle, start + index * step, self._kind)
+
+    def close(self) -> None:
+        raster.Rast_close(self._handle)
+
+
+
+def write_labels(name: str, title: str, legend: Legend) -> None:
+    labels = raster.Categories()
+    raster.Rast_init_cats(title, byref(labels))
+    for code, (label, _colour) in legend.items():
+        cell = ctypes.c_int(code)
+        raster.Rast_set_c_cat(byref(cell), byref(cell), label, byref(labels))
+    raster.Rast_write_cats(name, byref(labels))
+
+
+Stop = tuple[float, str]  # a value and its colour
+
+
+def write_colours(name: str, rules: Iterable[tuple[Stop, Stop]]) -> None:
+    colours = raster.Colors()
+    raster.Rast_init_colors(byref(colours))
+    for (low, first), (high, second) in rules:
+        ends = byref(ctypes.c_double(low)), byref(ctypes.c_double(high))
+        raster.Rast_add_d_color_rule(
+            ends[0], *to_rgb(first), ends[1], *to_rgb(second), byref(colours)
+        )
+    raster.Rast_write_colors(name, current_mapset(), byref(colours))
+
+
+def read_legend(name: str, codes: Iterable[int]) -> tuple[str, Legend]:
+    """A map's title, and the labels and colours of these classes."""
+    labels, colours = raster.Categories(), raster.Colors()
+    if raster.Rast_read_cats(*_split(name), byref(labels)) < 0:
+        raster.Rast_init_cats("", byref(labels))
+    if raster.Rast_read_colors(*_split(name), byref(colours)) < 0:
+        raster.Rast_init_colors(byref(colours))
+    legend = {}
+    for code in codes:
+        cell, parts = ctypes.c_int(code), [ctypes.c_int() for _part in "rgb"]
+        raster.Rast_get_c_color(byref(cell), *map(byref, parts), byref(colours))
+        label = _text(raster.Rast_get_c_cat(byref(cell), byref(labels)))
+        legend[code] = (label, to_hex(*(part.value for part in parts)))
+    return _text(raster.Rast_get_cats_title(byref(labels))), legend
+
+
+def write_history(name: str, shown_name: str, module: str, lines: Iterable[str]) -> None:
+    history = raster.History()
+    raster.Rast_short_history(shown_name, "raster", byref(history))
+    raster.Rast_set_history(byref(history), raster.HIST_KEYWRD, f"generated by {module}")
+    for line in lines:
+        raster.Rast_append_history(byref(history), line.encode(errors="replace"))
+    raster.Rast_write_history(name, byref(history))
+
+
+def write_semantic_label(name: str, label: str) -> None:
+    raster.Rast_write_semantic_label(name, label)
+
+
+def write_timestamp(name: str, date: str) -> None:
+    """`date` is in GRASS's form, such as 7 Jul 2013."""
+    stamp = gis.TimeStamp()
+    if gis.G_scan_timestamp(byref(stamp), date) == 1:
+        gis.G_write_raster_timestamp(name, byref(stamp))

@@ -1,0 +1,69 @@
+"""Finding the maps that the user names."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from .. import limits
+from ..errors import ChangeError, _
+from . import libraster
+from .libraster import Raster
+from .modules import run_module
+
+
+def element_path(element: str, name: str) -> Path:
+    """Where a part of a map lies, such as its "cellhd". No mapset means the current one."""
+    short, _at, mapset = name.partition("@")
+    return Path(libraster.mapset_path(mapset), element, short)
+
+
+def find_raster(name: str, option: str) -> Raster:
+    full = libraster.find("cell", name)
+    if full is None:
+        raise ChangeError(
+            _(
+                "Raster map <{name}> of {option}= was not found. Check its name with "
+                "g.list, and add @mapset if it lies in another mapset."
+            ).format(name=name, option=option)
+        )
+    return libraster.describe(full)
+
+
+def find_bands(names: Sequence[str], option: str) -> list[Raster]:
+    """A list of rasters, or the members of one imagery group."""
+    group = libraster.find("group", names[0]) if len(names) == 1 else None
+    if group:
+        listed = (element_path("group", group) / "REF").read_text(errors="replace")
+        names = ["@".join(line.split()[:2]) for line in listed.splitlines() if line.strip()]
+        if not names:
+            raise ChangeError(
+                _("Group <{name}> is empty. Add its bands with i.group.").format(name=group)
+            )
+    if len(names) > limits.BANDS:
+        raise ChangeError(
+            _("{option}= has {count} bands, beyond the limit of {limit}. Give fewer.").format(
+                option=option, count=len(names), limit=limits.BANDS
+            )
+        )
+    return [find_raster(name, option) for name in names]
+
+
+def with_its_parts(name: str) -> Iterator[str]:
+    """A map, and the maps whose cells it shows: a reclass map's base, a mosaic's tiles."""
+    yield name
+    header, tiles = element_path("cellhd", name), element_path("cell_misc", name) / "vrt"
+    lines = header.read_text(errors="replace").splitlines() if header.exists() else []
+    if lines[:1] == ["reclass"]:
+        fields = dict(line.split(": ", 1) for line in lines[1:3])
+        yield from with_its_parts(f"{fields['name']}@{fields['mapset']}")
+    if tiles.exists():
+        for tile in tiles.read_text(errors="replace").split():
+            yield from with_its_parts(tile)
+
+
+def read_points(vector: str, column: str) -> list[list[str]]:
+    """Each point's east, north and attribute, as text."""
+    listed = run_module(
+        "v.out.ascii", input=vector, type="point", format="point", columns=column, precision=12
+    )
+    rows = (line.split("|") for line in listed.splitlines())
+    return [[*row[:2], row[-1]] for row in rows]

@@ -1,0 +1,170 @@
+"""Outputs that appear all together at the end, or not at all.
+
+Every name is claimed, and so checked, before the work starts. Maps are written
+under scratch names and renamed by `commit`.
+"""
+
+import contextlib
+import os
+import re
+import secrets
+import shutil
+import socket
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import ChangeError, _
+from ..files.staging import StagedFiles
+from ..methods.arrays import Array
+from . import libraster
+from .grid import Grid
+from .maps import element_path, with_its_parts
+from .modules import run_module
+from .records import Record, write_record
+from .styles import Style, apply_style
+
+_RASTER_PARTS = ("cell", "fcell", "cellhd", "cell_misc", "cats", "colr", "hist")
+_LEGAL_NAME = re.compile(r"""(?!\.)((?![/"'@,=*~])[!-~]){1,200}""")
+
+
+def _remove(path: Path) -> None:
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
+
+
+def local_name(name: str) -> str:
+    """An output's name without its mapset, which must be the current one."""
+    short, _at, mapset = name.partition("@")
+    if mapset not in ("", libraster.current_mapset()):
+        raise ChangeError(
+            _("Output <{name}> is not in the current mapset. Leave out the mapset.").format(
+                name=name
+            )
+        )
+    if not _LEGAL_NAME.fullmatch(short):
+        raise ChangeError(
+            _(
+                "<{name}> is not a legal map name. Use letters without accents, digits, "
+                "dots and underscores, up to 200 of them."
+            ).format(name=name)
+        )
+    return short
+
+
+class Outputs:
+    def __init__(self, overwrite: bool) -> None:
+        self.run_id = secrets.token_hex(6)
+        self.overwrite = overwrite
+        self.files = StagedFiles(overwrite)
+        self._inputs: set[str] = set()
+        self._maps: dict[str, str] = {}  # final name: scratch name
+        self._groups: dict[str, list[str]] = {}
+        self._writers: dict[str, libraster.Writer] = {}
+        self._scratch_maps: list[str] = []
+        self._folder = Path(libraster.mapset_path(), ".tmp", f"i.change.{self.run_id}")
+
+    def folder(self) -> Path:
+        """A scratch folder in the mapset."""
+        self._folder.mkdir(parents=True, exist_ok=True)
+        return self._folder
+
+    def scratch_map(self) -> str:
+        self._scratch_maps.append(f"tmp_i_change_{self.run_id}_{len(self._scratch_maps)}")
+        return self._scratch_maps[-1]
+
+    def protect(self, names: Iterable[str]) -> None:
+        """Note input maps, by their full names, so that no output replaces one."""
+        for name in names:
+            self._inputs.update(with_its_parts(name))
+        for name in self._maps:
+            self._check_not_input(name)
+
+    def _check_not_input(self, name: str) -> None:
+        if f"{name}@{libraster.current_mapset()}" in self._inputs:
+            raise ChangeError(
+                _(
+                    "Raster map <{name}> is an input, or part of one, so it cannot be an "
+                    "output. Choose another name."
+                ).format(name=name)
+            )
+
+    def _check_free(self, element: str, name: str) -> None:
+        if not self.overwrite and element_path(element, name).exists():
+            raise ChangeError(
+                _("{kind} <{name}> exists. Use --overwrite, or choose another name.").format(
+                    kind=_("Group") if element == "group" else _("Raster map"), name=name
+                )
+            )
+
+    def claim(self, name: str) -> str:
+        name = local_name(name)
+        if name in self._maps:
+            raise ChangeError(
+                _("Two outputs are both named <{name}>. Give each its own name.").format(name=name)
+            )
+        if name == os.environ.get("GRASS_MASK", "MASK"):
+            raise ChangeError(
+                _("<{name}> is the name of the mask. Choose another name.").format(name=name)
+            )
+        self.protect(filter(None, [libraster.find("cell", f"MASK@{libraster.current_mapset()}")]))
+        self._check_not_input(name)
+        self._check_free("cell", name)
+        self._maps[name] = self.scratch_map()
+        return name
+
+    def claim_group(self, name: str, members: list[str]) -> None:
+        self._check_free("group", local_name(name))
+        self._groups[local_name(name)] = members
+
+    def staged(self, name: str) -> str:
+        """The name under which a finished map can be read before the commit."""
+        return self._maps[name]
+
+    def write(self, name: str, grid: Grid, rows: Array) -> None:
+        if name not in self._writers:
+            self._writers[name] = libraster.Writer(self._maps[name], grid, rows.dtype)
+        self._writers[name].write(rows)
+
+    def finish(self, name: str, style: Style, record: Record) -> None:
+        self._writers.pop(name).close()
+        apply_style(self._maps[name], style)
+        write_record(self._maps[name], name, record)
+
+    def _verify(self) -> None:
+        """On a full disk the C library leaves small files empty, and only warns."""
+        (self.folder() / "probe").write_bytes(os.urandom(2**16))
+        for name, scratch in self._maps.items():
+            parts = (element_path(part, scratch) for part in ("cellhd", "cats", "colr", "hist"))
+            if not all(part.exists() and part.stat().st_size for part in parts):
+                raise ChangeError(
+                    _("Raster map <{name}> could not be written. Is the disk full?").format(
+                        name=name
+                    )
+                )
+            self._check_free("cell", name)  # another run may have made it meanwhile
+        (self.folder() / "probe").unlink()
+
+    def commit(self) -> None:
+        self._verify()
+        self.files.verify()
+        if self._maps:
+            pairs = [each for name, scratch in self._maps.items() for each in (scratch, name)]
+            run_module("g.rename", raster=pairs, overwrite=True)
+        for group, members in self._groups.items():
+            _remove(element_path("group", group))
+            run_module("i.group", group=group, input=members)
+        self.files.commit()
+
+    def clean_up(self) -> None:
+        """Remove all that is not committed. It starts no program and needs no free space."""
+        self.files.discard()
+        own_files = Path(libraster.mapset_path(), ".tmp", socket.gethostname())
+        with contextlib.suppress(OSError):
+            leftovers = [self._folder, *own_files.glob(f"{os.getpid()}.*")]
+            leftovers += [
+                element_path(part, name) for name in self._scratch_maps for part in _RASTER_PARTS
+            ]
+            for path in leftovers:
+                _remove(path)
