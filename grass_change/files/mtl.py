@@ -143,7 +143,9 @@ def read_mtl(path: Path) -> Product:
     level = metadata.text("PROCESSING_LEVEL", "DATA_TYPE").upper()
     if level.startswith("L2"):
         gain, offset = _rescaling(metadata, "REFLECTANCE", bands, _LEVEL_2_GROUP)
-    elif level.startswith("L1") and not metadata.get("REFLECTANCE_ADD_BAND_3", group=_LEVEL_2_GROUP):
+    elif level.startswith("L1") and not metadata.get(
+        "REFLECTANCE_ADD_BAND_3", group=_LEVEL_2_GROUP
+    ):
         gain, offset = _top_of_atmosphere(metadata, satellite, bands)
     else:
         raise metadata.unusable("PROCESSING_LEVEL", level)

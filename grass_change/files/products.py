@@ -21,6 +21,7 @@ _WANTED = re.compile(r"(?!\.).*(MTL\.txt|_(B[1-7]|BQA|QA_PIXEL)\.TIFF?)", re.IGN
 @dataclass(frozen=True)
 class Download:
     product: Product
+    metadata: Path
     bands: list[Path]
     quality: Path | None
 
@@ -114,4 +115,4 @@ def open_product(path: Path, scratch: Path) -> Download:
             ).format(sensor=product.sensor, path=path, names=", ".join(missing))
         )
     bands = [present[name.lower()] for name in product.files]
-    return Download(product, bands, present.get((product.quality_file or "").lower()))
+    return Download(product, metadata, bands, present.get((product.quality_file or "").lower()))

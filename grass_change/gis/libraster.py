@@ -159,7 +159,6 @@ class Writer:
         raster.Rast_close(self._handle)
 
 
-
 def write_labels(name: str, title: str, legend: Legend) -> None:
     labels = raster.Categories()
     raster.Rast_init_cats(title, byref(labels))

@@ -60,7 +60,12 @@ def with_its_parts(name: str) -> Iterator[str]:
             yield from with_its_parts(tile)
 
 
-def read_points(vector: str, column: str) -> list[list[str]]:
+def vector_columns(vector: str) -> list[str]:
+    listed = run_module("v.info", flags="c", map=vector)
+    return [line.partition("|")[2] for line in listed.splitlines() if "|" in line]
+
+
+def read_vector_points(vector: str, column: str) -> list[list[str]]:
     """Each point's east, north and attribute, as text."""
     listed = run_module(
         "v.out.ascii", input=vector, type="point", format="point", columns=column, precision=12

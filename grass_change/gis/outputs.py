@@ -10,8 +10,10 @@ import re
 import secrets
 import shutil
 import socket
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
+
+import numpy as np
 
 from ..errors import ChangeError, _
 from ..files.staging import StagedFiles
@@ -24,6 +26,7 @@ from .records import Record, write_record
 from .styles import Style, apply_style
 
 _RASTER_PARTS = ("cell", "fcell", "cellhd", "cell_misc", "cats", "colr", "hist")
+_KINDS = {"cell": _("Raster map"), "group": _("Group"), "vector": _("Vector map")}
 _LEGAL_NAME = re.compile(r"""(?!\.)((?![/"'@,=*~])[!-~]){1,200}""")
 
 
@@ -58,12 +61,15 @@ class Outputs:
         self.run_id = secrets.token_hex(6)
         self.overwrite = overwrite
         self.files = StagedFiles(overwrite)
+        self.other_inputs: set[tuple[str, str | None]] = set()  # as ("group", full name)
         self._inputs: set[str] = set()
         self._maps: dict[str, str] = {}  # final name: scratch name
-        self._groups: dict[str, list[str]] = {}
+        self._last_steps: list[Callable[[], object]] = []
+        self._samples: dict[str, list[Array]] = {}  # for colour ramps
         self._writers: dict[str, libraster.Writer] = {}
         self._scratch_maps: list[str] = []
         self._folder = Path(libraster.mapset_path(), ".tmp", f"i.change.{self.run_id}")
+        self.protect([f"{os.environ.get('GRASS_MASK', 'MASK')}@{libraster.current_mapset()}"])
 
     def folder(self) -> Path:
         """A scratch folder in the mapset."""
@@ -85,16 +91,22 @@ class Outputs:
         if f"{name}@{libraster.current_mapset()}" in self._inputs:
             raise ChangeError(
                 _(
-                    "Raster map <{name}> is an input, or part of one, so it cannot be an "
-                    "output. Choose another name."
+                    "Raster map <{name}> is an input or the mask, or part of one, so it "
+                    "cannot be an output. Choose another name."
                 ).format(name=name)
             )
 
     def _check_free(self, element: str, name: str) -> None:
+        if (element, f"{name}@{libraster.current_mapset()}") in self.other_inputs:
+            raise ChangeError(
+                _("{kind} <{name}> is an input, so it cannot be an output.").format(
+                    kind=_KINDS[element], name=name
+                )
+            )
         if not self.overwrite and element_path(element, name).exists():
             raise ChangeError(
                 _("{kind} <{name}> exists. Use --overwrite, or choose another name.").format(
-                    kind=_("Group") if element == "group" else _("Raster map"), name=name
+                    kind=_KINDS[element], name=name
                 )
             )
 
@@ -104,19 +116,36 @@ class Outputs:
             raise ChangeError(
                 _("Two outputs are both named <{name}>. Give each its own name.").format(name=name)
             )
-        if name == os.environ.get("GRASS_MASK", "MASK"):
-            raise ChangeError(
-                _("<{name}> is the name of the mask. Choose another name.").format(name=name)
-            )
-        self.protect(filter(None, [libraster.find("cell", f"MASK@{libraster.current_mapset()}")]))
         self._check_not_input(name)
         self._check_free("cell", name)
         self._maps[name] = self.scratch_map()
         return name
 
+    def give_up(self, name: str) -> None:
+        """Withdraw the claim on a map that will not be written after all."""
+        del self._maps[name]
+
     def claim_group(self, name: str, members: list[str]) -> None:
-        self._check_free("group", local_name(name))
-        self._groups[local_name(name)] = members
+        name = local_name(name)
+        self._check_free("group", name)
+        self._last_steps.append(lambda: _remove(element_path("group", name)))
+        self._last_steps.append(lambda: run_module("i.group", group=name, input=members))
+
+    def claim_points(self, name: str, columns: str) -> Path:
+        """Claim a vector map, and give the CSV file to write its points to, x and y first."""
+        name, table = local_name(name), self.folder() / "points.csv"
+        if not re.fullmatch(r"[A-Za-z]\w*", name):
+            raise ChangeError(
+                _("<{name}> is not a legal vector name. Use letters, digits and _.").format(
+                    name=name
+                )
+            )
+        self._check_free("vector", name)
+        options = {"separator": "comma", "skip": 1, "columns": columns, "overwrite": True}
+        self._last_steps.append(
+            lambda: run_module("v.in.ascii", input=table, output=name, **options)
+        )
+        return table
 
     def staged(self, name: str) -> str:
         """The name under which a finished map can be read before the commit."""
@@ -126,10 +155,13 @@ class Outputs:
         if name not in self._writers:
             self._writers[name] = libraster.Writer(self._maps[name], grid, rows.dtype)
         self._writers[name].write(rows)
+        if rows.dtype.kind == "f":
+            some = rows.ravel()[:: grid.cells // 20_000 | 1]
+            self._samples.setdefault(name, []).append(some[np.isfinite(some)])
 
     def finish(self, name: str, style: Style, record: Record) -> None:
         self._writers.pop(name).close()
-        apply_style(self._maps[name], style)
+        apply_style(self._maps[name], style, np.hstack(self._samples.pop(name, [[]])))
         write_record(self._maps[name], name, record)
 
     def _verify(self) -> None:
@@ -152,9 +184,8 @@ class Outputs:
         if self._maps:
             pairs = [each for name, scratch in self._maps.items() for each in (scratch, name)]
             run_module("g.rename", raster=pairs, overwrite=True)
-        for group, members in self._groups.items():
-            _remove(element_path("group", group))
-            run_module("i.group", group=group, input=members)
+        for step in self._last_steps:
+            step()
         self.files.commit()
 
     def clean_up(self) -> None:

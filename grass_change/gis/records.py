@@ -15,6 +15,7 @@ VERSION = 1
 FILE_NAME = "i.change.json"
 # Too long to read in a history, or already in its command.
 _NOT_IN_HISTORY = {"command", "module", "maps", "inputs", "classes", "levels", "plots", "legend"}
+_NOT_IN_HISTORY |= {"combinations", "changed", "total", "kind", "class_of_direction"}
 
 
 def _history(record: Record) -> Iterator[str]:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..methods.arrays import Array
 from ..methods.legend import BLUE, BROWN, GREEN, UNCHANGED, YELLOW, Legend
 from . import libraster
 from .libraster import Stop
@@ -26,11 +27,14 @@ ANGLES: Sequence[Stop] = (
 
 @dataclass(frozen=True)
 class Style:
-    """A map of classes has a `legend`. Any other has `stops` to blend between."""
+    """A map of classes has a `legend`. Any other blends between fixed `stops`, or
+    else through a `palette` that is stretched over its values.
+    """
 
     title: str
     legend: Legend = field(default_factory=dict)
     stops: Sequence[Stop] = ()
+    palette: Sequence[str] = GREYS
     role: str = ""  # a band's semantic label
     date: str = ""
 
@@ -40,26 +44,25 @@ def ramp(colours: Sequence[str], low: float, high: float) -> list[Stop]:
     return list(zip(values.tolist(), colours, strict=True))
 
 
-def stretch(colours: Sequence[str], sample: np.ndarray) -> list[Stop]:
-    """A ramp over all but the outer 1% of the sample."""
+def _stretch(palette: Sequence[str], sample: Array) -> list[Stop]:
     low, high = np.percentile(sample, [1, 99]) if sample.size else (0, 1)
-    if colours is DIVERGING:
+    if palette == DIVERGING:
         high = max(-low, high) or 1
         low = -high
-    return ramp(colours, low, high)
+    return ramp(palette, low, high)
 
 
-def apply_style(name: str, style: Style) -> None:
+def apply_style(name: str, style: Style, sample: Array) -> None:
     libraster.write_labels(name, style.title, style.legend)
     if style.legend:
-        stops = [(code, colour) for code, (_label, colour) in style.legend.items()]
+        stops: Sequence[Stop] = [(code, entry[1]) for code, entry in style.legend.items()]
         libraster.write_colours(name, zip(stops, stops, strict=True))
     else:
+        stops, written = style.stops or _stretch(style.palette, sample), libraster.describe(name)
         # The end colours run on to the map's own extremes.
-        written, first, last = libraster.describe(name), style.stops[0], style.stops[-1]
-        below = [(written.low, first[1])] if -np.inf < written.low < first[0] else []
-        above = [(written.high, last[1])] if last[0] < written.high < np.inf else []
-        libraster.write_colours(name, pairwise([*below, *style.stops, *above]))
+        below = [(written.low, stops[0][1])] if -np.inf < written.low < stops[0][0] else []
+        above = [(written.high, stops[-1][1])] if stops[-1][0] < written.high < np.inf else []
+        libraster.write_colours(name, pairwise([*below, *stops, *above]))
     if style.role:
         libraster.write_semantic_label(name, style.role)
     if style.date:

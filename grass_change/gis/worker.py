@@ -17,14 +17,12 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import ChangeError, _
+from .settings import SETTINGS
 
 PACKAGE_PARENT = str(Path(__file__).resolve().parents[2])
 _START = (
     "import sys; sys.path[0:1] = [sys.argv[1]] * (sys.argv[1] not in sys.path[1:]);"
     f"import {__name__} as worker; worker.serve()"
-)
-ONE_THREAD = dict.fromkeys(
-    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
 
@@ -54,7 +52,7 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
-            env={**env, **ONE_THREAD, "GRASS_MESSAGE_FORMAT": "plain"},
+            env={**env, **SETTINGS, "GRASS_MESSAGE_FORMAT": "plain"},
         )
 
     def call(self, request: bytes) -> Any:

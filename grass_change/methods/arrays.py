@@ -25,6 +25,11 @@ class Block:
     row: int = 0
     core: slice = field(default_factory=lambda: slice(None))
 
+    @property
+    def rows(self) -> slice:
+        """The place of the block's own rows in the scene."""
+        return slice(self.row, self.row + len(self.valid[self.core]))
+
     def finish(self, layer: Array, valid: Array | None = None) -> Array:
         """Crop a computed layer to the core, and blank its invalid cells."""
         keep = (self.valid if valid is None else valid)[self.core]

@@ -32,6 +32,9 @@ class Normalisation:
     def identity(cls, bands: int) -> "Normalisation":
         return cls(np.ones(bands), np.zeros(bands))
 
+    def describe(self) -> dict[str, list[float]]:
+        return {"gain": self.gain.tolist(), "offset": self.offset.tolist()}
+
     def apply(self, after: Array, out: Array | None = None) -> Array:
         result = np.multiply(after, per_band(self.gain, after), out=out)
         result += per_band(self.offset, after)

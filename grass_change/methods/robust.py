@@ -100,6 +100,15 @@ def choose_threshold(smoothed: Array, bands: int) -> float:
     return low * float(np.clip(np.sqrt(otsu(smoothed) / low), 1, LARGEST_RAISE))
 
 
+def stable_share(noise: NoiseModel, before: Array, after: Array) -> float:
+    """The share of these normalised cells that look unchanged, each judged alone."""
+    before, after = thin(before, FIT_CELLS), thin(after, FIT_CELLS)
+    evidence = noise.evidence(before, after)
+    if noise.water:
+        evidence[noise.water.apply(before) & noise.water.apply(after)] *= STANDING_WATER_WEIGHT
+    return float((evidence <= choose_threshold(evidence, len(before))).mean())
+
+
 def in_context(evidence: Array, valid: Array, threshold: float) -> Array:
     """Average the evidence over neighbours, without a halo around strong change.
 

@@ -1,7 +1,7 @@
 """Schemes: which features make the change vector, and what its directions mean."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -84,6 +84,12 @@ def numbered_sectors(count: int) -> Scheme:
     """The scheme `sectors`, for any number of features that have no names."""
     numbers = range(1, count + 1)
     return sector_scheme("sectors", [f"band{n}" for n in numbers], [f"F{n}" for n in numbers])
+
+
+def scheme_for_features(features: tuple[str, ...]) -> Scheme:
+    """The base for a legend file: quadrants for two features, sectors for any other number."""
+    scheme = sector_scheme("custom", features, features)
+    return replace(scheme, partition="quadrants") if len(features) == 2 else scheme
 
 
 def _quadrants(

@@ -57,6 +57,10 @@ def merge(entries: Iterable[tuple[tuple[int, ...], Array]]) -> Tally:
     return total
 
 
+def add(*tallies: Tally) -> Tally:
+    return merge(entry for tally in tallies for entry in tally.items())
+
+
 def margin(tally: Tally, *layers: int) -> Tally:
     """The tally of only some of the layers."""
     return merge((tuple(key[i] for i in layers), amounts) for key, amounts in tally.items())

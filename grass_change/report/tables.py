@@ -1,0 +1,89 @@
+"""A result as tables and facts, which every format then lays out."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+_TITLES = {
+    "classes": "Area by class",
+    "combinations": "Combinations of CVA and MAF",
+    "levels": "Area by direction and level",
+    "covers": "Land cover of the changed cells",
+    "transitions": "Most common changes of cover in each class",
+    "estimates": "Areas estimated from the checked points, with 95% intervals",
+}
+_NOT_FACTS = {*_TITLES, "accuracy", "command", "warnings", "maps", "changed", "total", "run"}
+_SHARES = ("users", "producers", "commission", "omission")
+
+
+@dataclass(frozen=True)
+class Table:
+    key: str
+    title: str
+    header: list[str]
+    rows: list[list[Any]]
+
+
+def _table(key: str, title: str, rows: list[dict[str, Any]]) -> Table:
+    return Table(key, title, list(rows[0]), [list(row.values()) for row in rows])
+
+
+def _accuracy_tables(accuracy: dict[str, Any]) -> Iterator[Table]:
+    overall = {
+        "compared": accuracy["compare"],
+        "cells": accuracy["cells"],
+        "overall_percent": 100 * accuracy["overall"],
+        "kappa": accuracy["kappa"],
+    }
+    yield _table("accuracy", "Accuracy", [overall])
+    classes = [
+        {"class": row["class"], "label": row["label"]}
+        | {f"{name}_percent": None if row[name] is None else 100 * row[name] for name in _SHARES}
+        | {"f1": row["f1"]}
+        for row in accuracy["classes"]
+    ]
+    yield _table("accuracy", "Accuracy by class", classes)
+    codes = [row["class"] for row in classes]
+    yield Table(
+        "matrix",
+        "Error matrix (the map in rows, the reference in columns)",
+        ["class", *map(str, codes)],
+        [[code, *counts] for code, counts in zip(codes, accuracy["matrix"], strict=True)],
+    )
+
+
+def tables(result: dict[str, Any]) -> Iterator[Table]:
+    for key, title in _TITLES.items():
+        if result.get(key):
+            yield _table(key, title, result[key])
+    if result.get("accuracy"):
+        yield from _accuracy_tables(result["accuracy"])
+
+
+def is_missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and not math.isfinite(value))
+
+
+def show(value: Any, column: str = "") -> str:
+    """A value for people to read."""
+    if is_missing(value):
+        return "-"
+    if isinstance(value, list | tuple):
+        return ", ".join(f"[{show(x)}]" if isinstance(x, list) else show(x) for x in value)
+    if not isinstance(value, float):
+        return str(value)
+    if not column:
+        return f"{value:.6g}"
+    return f"{value:.3f}" if column in ("kappa", "f1") else f"{value:.2f}"
+
+
+def facts(result: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    """The fitted numbers and settings, by their dotted JSON keys."""
+    for key, value in result.items():
+        if value is None or (not prefix and key in _NOT_FACTS):
+            continue
+        if isinstance(value, dict):
+            yield from facts(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, show(value)

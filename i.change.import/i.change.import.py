@@ -1,0 +1,101 @@
+#!/usr/bin/env python3
+
+# MODULE:    i.change.import
+# AUTHOR(S): The i.change developers
+# COPYRIGHT: (C) 2026 by the i.change developers
+# SPDX-License-Identifier: GPL-2.0-or-later
+
+# %module
+# % description: Imports a Landsat 4, 5, 7, 8 or 9 product as reflectance, with its bands named by role.
+# % keyword: imagery
+# % keyword: import
+# % keyword: Landsat
+# % keyword: reflectance
+# %end
+# %option G_OPT_F_BIN_INPUT
+# % description: Landsat product: its .tar or .tar.gz, its _MTL.txt, or its folder
+# % guisection: Input
+# %end
+# %flag
+# % key: r
+# % description: Import only the current region, on its grid
+# % guisection: Input
+# %end
+# %option G_OPT_R_BASENAME_OUTPUT
+# % key: output
+# % required: yes
+# % description: Name of the group, and basename of the bands .blue to .swir2
+# % guisection: Output
+# %end
+# %option
+# % key: format
+# % type: string
+# % options: plain,json
+# % descriptions: plain;Text for people to read;json;JSON for programs
+# % answer: plain
+# % description: Form of the printed result
+# % guisection: Output
+# %end
+# %option
+# % key: mask
+# % type: string
+# % multiple: yes
+# % options: cloud,shadow,snow,none
+# % descriptions: cloud;Cloud and cirrus;shadow;Cloud shadow;snow;Snow and ice;none;Nothing but fill, as by default
+# % description: What to set to NULL by the QA band
+# % guisection: Corrections
+# %end
+# %option
+# % key: haze
+# % type: string
+# % options: none,dark_object
+# % descriptions: none;Leave the haze;dark_object;Subtract what the darkest cells have above 1% reflectance
+# % answer: none
+# % description: Haze removal for Level-1 products
+# % guisection: Corrections
+# %end
+# %option G_OPT_F_BIN_INPUT
+# % key: fill
+# % required: no
+# % description: Second product, to fill scan gaps from
+# % guisection: Corrections
+# %end
+# %option
+# % key: nprocs
+# % type: integer
+# % answer: 0
+# % label: Number of worker processes
+# % description: 0 uses all cores, and -n all but n
+# % guisection: Performance
+# %end
+# %option
+# % key: memory
+# % type: integer
+# % key_desc: MB
+# % label: Most memory for all processes together
+# % description: Lowers the number of workers, which need about 150 MB each
+# % guisection: Performance
+# %end
+
+import sys
+from pathlib import Path
+
+try:
+    import grass.script as gs
+except ImportError:
+    sys.exit(
+        "ERROR: Run i.change.import in a GRASS session. From any other shell, use grass-change."
+    )
+
+
+def main() -> None:
+    options, flags = gs.parser()
+    root = Path(__file__).resolve().parents[1]  # of a checkout, or of the add-ons
+    sys.path[:0] = [str(x) for x in (root, root / "etc/i.change") if (x / "grass_change").is_dir()]
+    from grass_change.workflows.command import run
+
+    run("importer", options, flags)
+
+
+if __name__ == "__main__":
+    main()
