@@ -58,9 +58,10 @@ class StagedFiles:
 
     def commit(self) -> None:
         for final, draft in self._staged.items():
-            for suffix in ("", ".aux.xml"):  # GDAL keeps a GeoTIFF's labels beside it
-                if os.path.exists(f"{draft}{suffix}"):
-                    os.replace(f"{draft}{suffix}", f"{final}{suffix}")
+            if final.suffix == ".tif":  # GDAL keeps labels and statistics beside it
+                Path(f"{final}.aux.xml").unlink(missing_ok=True)
+            for written in draft.parent.iterdir():
+                os.replace(written, final.with_name(written.name))
 
     def discard(self) -> None:
         for draft in self._staged.values():

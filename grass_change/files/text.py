@@ -6,6 +6,7 @@ import math
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -111,7 +112,7 @@ class Row:
             )
         return int(value)
 
-    def columns(self, names: dict[str, tuple[str, ...]]) -> dict[str, int]:
+    def columns(self, names: Mapping[str, tuple[str, ...]]) -> dict[str, int]:
         """Taken as a header: the place of each column that it has under any of its names."""
         words = [plain_word(cell) for cell in self.cells]
         found = {}

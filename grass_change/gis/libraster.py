@@ -7,8 +7,9 @@ an error it exits: `on_fatal_error` is then the only way to clean up.
 
 import ctypes
 import os
+import re
 from collections.abc import Callable, Iterable, Sequence
-from ctypes import byref
+from ctypes import byref, c_void_p
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -20,6 +21,7 @@ from ..methods.arrays import NO_CLASS, Array
 from ..methods.legend import Legend, to_hex, to_rgb
 from .grid import Grid
 
+LEGAL_NAME = re.compile(r"""(?!\.)((?![/"'@,=*~])[!-~]){1,200}""")
 CELL_NULL = -(2**31)
 _TYPES = {"int32": raster.CELL_TYPE, "float32": raster.FCELL_TYPE, "float64": raster.DCELL_TYPE}
 _handlers: list[Any] = []  # C keeps pointers to these
@@ -45,9 +47,7 @@ class Raster:
 
 def _text(value: Any) -> str:
     """Python text from whichever kind of C string this GRASS version hands over."""
-    if not value:
-        return ""
-    raw = value if isinstance(value, bytes) else ctypes.cast(value, ctypes.c_char_p).value
+    raw = value if value is None or isinstance(value, bytes) else value.data
     return (raw or b"").decode(errors="replace")
 
 
@@ -61,7 +61,8 @@ def _grid(head: Any) -> Grid:
 
 
 def on_fatal_error(clean_up: Callable[[], None]) -> None:
-    _handlers.append(ctypes.CFUNCTYPE(None, ctypes.c_void_p)(lambda _closure: clean_up()))
+    callback_type = gis.G_add_error_handler.argtypes[0]
+    _handlers.append(callback_type(lambda _closure: clean_up()))
     gis.G_add_error_handler(_handlers[-1], None)
 
 
@@ -108,7 +109,7 @@ def row_areas() -> Array:
 
 def find(element: str, name: str) -> str | None:
     """The full name of a map or group on the search path."""
-    if not name or "/" in name or name.startswith((".", "@")) or not name.isascii():
+    if not all(map(LEGAL_NAME.fullmatch, name.split("@", 1))):
         return None
     mapset = _text(gis.G_find_file2(element, name, ""))
     return f"{name.partition('@')[0]}@{mapset}" if mapset else None
@@ -134,7 +135,7 @@ def read_rows(names: Sequence[str], grid: Grid, rows: range, dtype: str) -> Arra
         handle = raster.Rast_open_old(*_split(name))
         start, step, kind = band.ctypes.data, band.strides[0], _TYPES[dtype]
         for index, row in enumerate(rows):
-            raster.Rast_get_row(handle, start + index * step, row, kind)
+            raster.Rast_get_row(handle, c_void_p(start + index * step), row, kind)
         raster.Rast_close(handle)
     return values
 
@@ -153,7 +154,7 @@ class Writer:
         rows = np.ascontiguousarray(rows)
         start, step = rows.ctypes.data, rows[0].nbytes
         for index in range(len(rows)):
-            raster.Rast_put_row(self._handle, start + index * step, self._kind)
+            raster.Rast_put_row(self._handle, c_void_p(start + index * step), self._kind)
 
     def close(self) -> None:
         raster.Rast_close(self._handle)
@@ -172,7 +173,7 @@ Stop = tuple[float, str]  # a value and its colour
 
 
 def write_colours(name: str, rules: Iterable[tuple[Stop, Stop]]) -> None:
-    colours = raster.Colors()
+    colours = gis.Colors()
     raster.Rast_init_colors(byref(colours))
     for (low, first), (high, second) in rules:
         ends = byref(ctypes.c_double(low)), byref(ctypes.c_double(high))
@@ -184,7 +185,7 @@ def write_colours(name: str, rules: Iterable[tuple[Stop, Stop]]) -> None:
 
 def read_legend(name: str, codes: Iterable[int]) -> tuple[str, Legend]:
     """A map's title, and the labels and colours of these classes."""
-    labels, colours = raster.Categories(), raster.Colors()
+    labels, colours = raster.Categories(), gis.Colors()
     if raster.Rast_read_cats(*_split(name), byref(labels)) < 0:
         raster.Rast_init_cats("", byref(labels))
     if raster.Rast_read_colors(*_split(name), byref(colours)) < 0:

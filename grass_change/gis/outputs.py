@@ -27,7 +27,6 @@ from .styles import Style, apply_style
 
 _RASTER_PARTS = ("cell", "fcell", "cellhd", "cell_misc", "cats", "colr", "hist")
 _KINDS = {"cell": _("Raster map"), "group": _("Group"), "vector": _("Vector map")}
-_LEGAL_NAME = re.compile(r"""(?!\.)((?![/"'@,=*~])[!-~]){1,200}""")
 
 
 def _remove(path: Path) -> None:
@@ -46,7 +45,7 @@ def local_name(name: str) -> str:
                 name=name
             )
         )
-    if not _LEGAL_NAME.fullmatch(short):
+    if not libraster.LEGAL_NAME.fullmatch(short):
         raise ChangeError(
             _(
                 "<{name}> is not a legal map name. Use letters without accents, digits, "

@@ -12,6 +12,7 @@ from ..methods.arrays import Array
 from ..methods.legend import GREY, Legend, to_rgb
 
 NO_DATA = 255  # white
+_NO_CREDITS: Any = {"Software": None}  # it would put a web address into each picture
 
 
 def _uri(data: io.BytesIO, kind: str) -> str:
@@ -20,7 +21,7 @@ def _uri(data: io.BytesIO, kind: str) -> str:
 
 def _figure_uri(figure: Figure) -> str:
     data = io.BytesIO()
-    figure.savefig(data, format="png", dpi=130, metadata={"Software": None})
+    figure.savefig(data, format="png", dpi=130, metadata=_NO_CREDITS)
     return _uri(data, "png")
 
 
@@ -46,15 +47,15 @@ def photographs(before: Array, after: Array) -> list[str]:
 
 
 def class_map(codes: Array, legend: Legend) -> str:
-    """`codes` is NaN where there is no data."""
+    """`codes` is NaN where there is no data, and the picture is clear there."""
     values, places = np.unique(codes, return_inverse=True)
     colours = [
-        (NO_DATA,) * 3 if np.isnan(code) else to_rgb(legend.get(int(code), ("", GREY))[1])
+        (0, 0, 0, 0) if np.isnan(code) else (*to_rgb(legend.get(int(code), ("", GREY))[1]), 255)
         for code in values
     ]
     pixels = np.array(colours, np.uint8)[places.reshape(codes.shape)]
     data = io.BytesIO()
-    image.imsave(data, pixels, format="png", metadata={"Software": None})
+    image.imsave(data, pixels, format="png", metadata=_NO_CREDITS)
     return _uri(data, "png")
 
 

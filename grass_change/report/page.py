@@ -24,7 +24,8 @@ figcaption, footer { font-size: .85rem; color: #555 }
 img { display: block; width: 100% }
 .frame { position: relative; outline: 1px solid #bbb }
 .frame img { height: 100%; position: absolute }
-.classes { image-rendering: pixelated }
+.classes { image-rendering: pixelated;
+  background: repeating-linear-gradient(135deg, #fff 0 4px, #aaa 4px 5px) }
 #before { clip-path: inset(0 calc(100% - var(--cut)) 0 0) }
 #edge { position: absolute; left: var(--cut); height: 100%; border-left: 2px solid #fff }
 .tag { position: absolute; top: .4rem; padding: 0 .4rem; background: #000a; color: #fff }
@@ -115,7 +116,7 @@ def _maps(view: View, classes: list[dict[str, Any]]) -> str:
     parts.append(
         f'<div class="frame" style="{shape}"><img class="classes" alt="The change map" '
         f'src="{figures.class_map(view.codes, view.legend)}"></div>{_scale_bar(view)}'
-        f'<ul class="legend">{entries}</ul><figcaption>North is up. White is no data.</figcaption>'
+        f'<ul class="legend">{entries}</ul><figcaption>North is up. Hatching is no data.</figcaption>'
     )
     return f'<div class="pair">{"".join(_figure(view, part) for part in parts)}</div>'
 

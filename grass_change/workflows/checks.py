@@ -108,7 +108,7 @@ def check_bands(bands: Sequence[Raster], cells: Array, option: str, constant: Co
                 ).format(name=band, option=option)
             )
     sums = cells.sum(1)
-    for first, second in combinations(np.flatnonzero(varies), 2):
+    for first, second in combinations(np.flatnonzero(varies).tolist(), 2):
         if sums[first] == sums[second] and np.array_equal(cells[first], cells[second]):
             constant(
                 _(

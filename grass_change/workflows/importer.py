@@ -58,12 +58,12 @@ class _Calibration:
 def _survey(main: _Calibration, block: Block) -> tuple[Array, Array]:
     """Reflectance, then whether a cell is cloud, of the cells that are not fill."""
     cloud = main.flagged(block, ("cloud", "shadow"))
-    return np.vstack([main.reflectance(block), cloud[None]]), ~main.fill(block).any(0)
+    return np.vstack([main.reflectance(block), cloud[None]]), main.fill(block).sum(0) == 0
 
 
 def _overlap(main: _Calibration, second: _Calibration, block: Block) -> tuple[Array, Array]:
     both = np.vstack([main.reflectance(block), second.reflectance(block)])
-    return both, np.isfinite(both).all(0)
+    return both, np.isfinite(both.sum(0))
 
 
 def _bands(main: _Calibration, second: _Calibration | None, block: Block) -> Array:
@@ -104,7 +104,8 @@ def _target_grid(run: Run, image: Image, name: str) -> Grid:
 
 
 def _open_scene(run: Run, downloads: list[Download]) -> tuple[Scene, list[_Calibration]]:
-    grid, names, calibrations = None, [], []
+    names: list[str] = []
+    grid, calibrations = None, []
     for download in downloads:
         product, masked = download.product, _masked_kinds(run, download)
         collection = product.collection if download.quality else None

@@ -113,9 +113,9 @@ def _export(name: str, draft: Path) -> None:
     if info["datatype"] != "CELL":
         kind: dict[str, Any] = {"type": "Float32", "flags": "cf"}
     elif info["max"] == "NULL" or int(info["max"]) < 255:
-        kind = {"type": "Byte", "nodata": 255}
+        kind = {"type": "Byte", "nodata": 255, "flags": "t"}
     else:
-        kind = {"type": "UInt16", "nodata": 65535}
+        kind = {"type": "UInt16", "nodata": 65535, "flags": "t"}
     run_module(
         "r.out.gdal", input=name, output=draft, format="GTiff", createopt="COMPRESS=DEFLATE", **kind
     )

@@ -70,7 +70,7 @@ def _chosen(options: Options, name: str, count: int) -> list[int]:
 
 def _claim(run: Run, variates: int) -> dict[Key, str]:
     options, base = run.options, local_name(run.options["output"])
-    names = {}
+    names: dict[Key, str] = {}
     for kind in ("mad", "maf"):
         names |= {(kind, i): f"{base}_{kind}.{i + 1}" for i in _chosen(options, kind, variates)}
     factors = options.integer("factors", 1, least=1)
@@ -169,7 +169,7 @@ def run(run: Run) -> dict[str, Any]:
     names = _claim(run, min(map(len, dates.values())))
     imagery = open_imagery(run, dates)
     imagery.check_bands(list(dates), checks.refuse)
-    checks.check_dates(*dates.values(), normalising=True)
+    checks.check_dates(dates["before"], dates["after"], normalising=True)
     model, result = _fit(run, imagery)
     missing = [key for key in names if key[0] == "maf" and key[1] >= len(model.maf.weights)]
     if missing:

@@ -112,7 +112,7 @@ def _summarise(run: Run, classes: ClassMap) -> tuple[dict[str, Any], Legend]:
     if classes.record.get("kind") == "change":
         codes |= set(stored_legend(classes.record))
     title, legend = libraster.read_legend(classes.raster.name, codes)
-    result = {"map": str(classes.raster), "title": title}
+    result: dict[str, Any] = {"map": str(classes.raster), "title": title}
     result |= areas.class_areas(totals["classes"], legend)
     if "levels" in totals:
         levels = _legend(others["level"], totals["levels"], 1)

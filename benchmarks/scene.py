@@ -1,0 +1,40 @@
+"""Run inside a GRASS session: `generate DATE` writes a date, `read` times the floor."""
+
+import sys
+import time
+
+import numpy as np
+
+from grass_change.gis import libraster
+from tools import synthetic
+
+DATES = ("before", "after")
+BANDS = {date: [f"{date}.{number}" for number in range(1, 7)] for date in DATES}
+
+
+def generate(date: str) -> None:
+    grid = libraster.region()
+    size = grid.rows, grid.cols
+    writers = [libraster.Writer(name, grid, np.dtype("float32")) for name in BANDS[date]]
+    for rows in grid.blocks(6):
+        bands = synthetic.image(size, date == "after", rows)
+        bands[:, ~synthetic.footprint(size, rows)] = np.nan
+        for writer, band in zip(writers, bands, strict=True):
+            writer.write(band)
+    for writer in writers:
+        writer.close()
+
+
+def read_time() -> float:
+    """One read of the twelve bands through GRASS's library, on one core, without start-up."""
+    grid, start = libraster.region(), time.perf_counter()
+    for rows in grid.blocks(12):
+        libraster.read_rows([*BANDS["before"], *BANDS["after"]], grid, rows, "float32")
+    return time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    if sys.argv[1] == "read":
+        print(read_time())
+    else:
+        generate(sys.argv[2])

@@ -1,0 +1,1 @@
+"""Helpers for building, installing, testing and measuring. Not part of the product."""
