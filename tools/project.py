@@ -56,6 +56,7 @@ class Project:
             "PYTHONPATH": f"{base}/etc/python",
             "GRASS_MESSAGE_FORMAT": "plain",
         }
+        self.env.pop("PYTHONDONTWRITEBYTECODE", None)  # an install is compiled too
         self.enter("PERMANENT")
 
     def enter(self, mapset: str) -> None:
@@ -117,7 +118,7 @@ class Project:
         """The map in the current region, with NaN for NULL."""
         raw = self.folder / "read.raw"
         self.run("r.out.bin", "-f", "--overwrite", input=name, output=raw, bytes=8, null="nan")
-        region = dict(line.split(":") for line in (self.mapset / "WIND").read_text().splitlines())
+        region = dict(line.split(":", 1) for line in (self.mapset / "WIND").read_text().splitlines())
         return np.fromfile(raw).reshape(int(region["rows"]), int(region["cols"]))
 
     def import_pair(self, folder: Path) -> None:

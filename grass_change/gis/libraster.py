@@ -102,7 +102,7 @@ def _use(grid: Grid) -> None:
 
 def row_areas() -> Array:
     """Square metres of one cell in each row of the region; zeros without a projection."""
-    if not gis.G_begin_cell_area_calculations():
+    if projection() == "xy" or not gis.G_begin_cell_area_calculations():
         return np.zeros(region().rows)
     return np.array([gis.G_area_of_cell_at_row(row) for row in range(region().rows)])
 

@@ -21,8 +21,9 @@ _NOT_IN_HISTORY |= {"combinations", "changed", "total", "kind", "class_of_direct
 def _history(record: Record) -> Iterator[str]:
     lines = [record["command"]]
     for key, value in record.items():
-        if key not in _NOT_IN_HISTORY and value not in (None, [], {}):
-            lines.append(f"{key}={value if isinstance(value, str) else json.dumps(value)}")
+        text = value if isinstance(value, str) else json.dumps(value)
+        if key not in _NOT_IN_HISTORY and text not in ("null", "[]", "{}"):
+            lines.append(f"{key}={text}")
     for line in lines:
         for part in textwrap.wrap(line, 70, break_long_words=False, break_on_hyphens=False):
             yield from textwrap.wrap(part, 1000)
