@@ -12,13 +12,6 @@ def project(tmp_path):
     return Project(tmp_path / "gis")
 
 
-@pytest.fixture
-def desert(project):
-    """A project with a small synthetic pair, as the groups before and after."""
-    synthetic_pair(project, (90, 120))
-    return project
-
-
 @pytest.fixture(scope="session")
 def _imported(tmp_path_factory):
     @functools.cache
@@ -33,10 +26,14 @@ def _imported(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def _large(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("large"))
-    synthetic_pair(project, (1500, 1100))
-    return project
+def _synthetic(tmp_path_factory):
+    @functools.cache
+    def synthetic(size):
+        project = Project(tmp_path_factory.mktemp("synthetic"))
+        synthetic_pair(project, size)
+        return project
+
+    return synthetic
 
 
 def _in_own_mapset(project, tmp_path):
@@ -51,6 +48,12 @@ def real(_imported, tmp_path):
 
 
 @pytest.fixture
-def large(_large, tmp_path):
-    """A synthetic pair of four blocks, in a mapset of this test's own."""
-    return _in_own_mapset(_large, tmp_path)
+def desert(_synthetic, tmp_path):
+    """A small synthetic pair, as the groups before and after, in a mapset of this test's own."""
+    return _in_own_mapset(_synthetic((90, 120)), tmp_path)
+
+
+@pytest.fixture
+def large(_synthetic, tmp_path):
+    """The same, of four blocks."""
+    return _in_own_mapset(_synthetic((1500, 1100)), tmp_path)

@@ -51,7 +51,7 @@ def images(size=(90, 120)):
 
 def write_pair(project, before, after, prefix=""):
     for date, bands in (("before", before), ("after", after)):
-        project.run("i.group", group=prefix + date, input=project.write_bands(prefix + date, bands))
+        project.write_bands(prefix + date, bands)
     return {date: prefix + date for date in PAIR}
 
 

@@ -2,27 +2,20 @@
 
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
-from . import synthetic
+from . import envi, synthetic
 
-SIZE, CELL = (600, 800), 30
+SIZE = (600, 800)
 
 
 def write_geotiff(path: Path, later: bool) -> None:
-    raw, header = path.with_suffix(".raw"), path.with_suffix(".hdr")
-    synthetic.image(SIZE, later).astype("<f4").tofile(raw)
-    header.write_text(
-        f"ENVI\nsamples = {SIZE[1]}\nlines = {SIZE[0]}\nbands = 6\ndata type = 4\n"
-        "interleave = bsq\nbyte order = 0\n"
-    )
-    west, north = 500_000, 2_500_000
-    corners = (west, north, west + CELL * SIZE[1], north - CELL * SIZE[0])
-    place = ["-a_srs", "EPSG:32634", "-a_ullr", *map(str, corners)]
     note = ["-mo", "TIFFTAG_IMAGEDESCRIPTION=Synthetic scene, not real imagery"]
-    subprocess.run(["gdal_translate", "-q", *place, *note, raw, path], check=True)
-    raw.unlink()
-    header.unlink()
+    with tempfile.TemporaryDirectory() as folder:
+        raw = Path(folder, "image.raw")
+        envi.write(raw, synthetic.image(SIZE, later), (500_000, 2_500_000, 30))
+        subprocess.run(["gdal_translate", "-q", "-a_srs", "EPSG:32634", *note, raw, path], check=True)
 
 
 def main(folder: Path) -> int:

@@ -13,6 +13,9 @@ import numpy as np
 
 from grass_change.methods.arrays import Array
 
+from . import envi
+
+NULL = -(2**31)
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
 MODULES = sorted(path.stem for path in ROOT.glob("[ir].*/*.py"))
@@ -96,23 +99,21 @@ class Project:
         lines = self.run(module, *flags, **options).splitlines()
         return {key: value for key, _sign, value in (line.partition("=") for line in lines)}
 
+    def _import(self, output: str, bands: Array, cell: float, first: str) -> None:
+        raw, floats = self.folder / "import.raw", bands.dtype.kind == "f"
+        values = np.ma.filled(bands, np.nan) if floats else np.ma.filled(bands, NULL).astype("int32")
+        envi.write(raw, values, (0, cell * bands.shape[1], cell), None if floats else NULL)
+        self.run("r.in.gdal", "-ok", "--overwrite", input=raw, output=output)
+        shutil.copy(self.mapset / "cellhd" / first, self.mapset / "WIND")
+
     def write(self, name: str, values: Array, cell: float = 30) -> None:
         """Make a map and set the region to it. NaN, or a masked value, is NULL."""
-        rows, cols = values.shape
-        raw, floats = self.folder / f"{name}.raw", values.dtype.kind == "f"
-        np.ma.filled(values if floats else values.astype(np.int32), np.nan if floats else -(2**31)).tofile(raw)
-        flags = [{"float32": "-f", "float64": "-d"}.get(values.dtype.name, "-s"), "--overwrite"]
-        bounds = {"north": rows * cell, "south": 0, "east": cols * cell, "west": 0}
-        size = values.itemsize if floats else 4
-        self.run("r.in.bin", *flags, input=raw, output=name, bytes=size, rows=rows, cols=cols, **bounds)  # type: ignore[arg-type]
-        raw.unlink()
-        shutil.copy(self.mapset / "cellhd" / name, self.mapset / "WIND")
+        self._import(name, values[None], cell, name)
 
     def write_bands(self, base: str, bands: Array) -> list[str]:
-        names = [f"{base}.{number}" for number in range(1, len(bands) + 1)]
-        for name, band in zip(names, bands, strict=True):
-            self.write(name, band)
-        return names
+        """The same for two or more bands, which also make a group."""
+        self._import(base, bands, 30, f"{base}.1")
+        return [f"{base}.{number}" for number in range(1, len(bands) + 1)]
 
     def read(self, name: str) -> Array:
         """The map in the current region, with NaN for NULL."""

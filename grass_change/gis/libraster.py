@@ -6,6 +6,7 @@ an error it exits: `on_fatal_error` is then the only way to clean up.
 """
 
 import ctypes
+import ctypes.util
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -15,7 +16,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from grass.lib import gis, raster
 
 from ..methods.arrays import NO_CLASS, Array
 from ..methods.legend import Legend, to_hex, to_rgb
@@ -23,11 +23,31 @@ from .grid import Grid
 
 LEGAL_NAME = re.compile(r"""(?!\.)((?![/"'@,=*~])[!-~]){1,200}""")
 CELL_NULL = -(2**31)
-_TYPES = {"int32": raster.CELL_TYPE, "float32": raster.FCELL_TYPE, "float64": raster.DCELL_TYPE}
 _handlers: list[Any] = []  # C keeps pointers to these
 _window: list[Grid] = []
 
-gis.G_gisinit("i.change")
+
+def _load() -> tuple[Any, Any]:
+    """Import the bindings. They ask the compiler and the linker where each library
+    lies, which takes half a second, so the answer is given to them.
+    """
+    search = ctypes.util.find_library
+
+    def find_library(name: str) -> str | None:
+        path = os.path.join(os.environ.get("GISBASE", ""), "lib", name)
+        return path if os.path.exists(path) else search(name)
+
+    ctypes.util.find_library = find_library
+    try:
+        from grass.lib import gis, raster
+    finally:
+        ctypes.util.find_library = search
+    gis.G_gisinit("i.change")
+    return gis, raster
+
+
+gis, raster = _load()
+_TYPES = {"int32": raster.CELL_TYPE, "float32": raster.FCELL_TYPE, "float64": raster.DCELL_TYPE}
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 
-from ..methods.arrays import Block
+from ..methods.arrays import Array, Block
 from ..methods.fill import Fill
 from . import libraster
 from .grid import Grid
 
 Result = TypeVar("Result")
+
+
+@lru_cache(maxsize=1)
+def _whole(names: tuple[str, ...], grid: Grid, dtype: str) -> Array:
+    """A scene of one block is read once for all its passes."""
+    return libraster.read_rows(names, grid, range(grid.rows), dtype)
 
 
 @dataclass(frozen=True)
@@ -27,7 +34,10 @@ class Source:
     def read(self, rows: range, halo: int = 0) -> Block:
         """These rows, and up to `halo` more on either side."""
         wide = range(max(rows.start - halo, 0), min(rows.stop + halo, self.grid.rows))
-        values = libraster.read_rows(self.names, self.grid, wide, self.dtype)
+        if self.grid.block_rows(len(self.names)) >= self.grid.rows:
+            values = _whole(self.names, self.grid, self.dtype)[:, wide.start : wide.stop].copy()
+        else:
+            values = libraster.read_rows(self.names, self.grid, wide, self.dtype)
         valid = np.isfinite(values[: self.essential].sum(0))
         for fill in self.fills:
             valid &= ~fill.find(values)

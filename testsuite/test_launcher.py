@@ -1,0 +1,122 @@
+import csv
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+import rasterio
+from numpy.testing import assert_allclose, assert_array_equal
+from support import check_refusal, data, images, launch, read_tiff, start_launcher, warned, write_tiff
+
+from tools import synthetic
+
+RESULTS = {"change.tif", "change.tif.aux.xml", "areas.csv", "summary.json", "report.html"}
+NO_MATPLOTLIB = "import sys; sys.modules['matplotlib'] = None"
+
+
+def refuse(pattern, *arguments, **env):
+    process = start_launcher(*arguments, **env)
+    said = process.communicate()[1]
+    check_refusal(process.returncode, said, pattern)
+
+
+@pytest.fixture
+def pair(tmp_path):
+    return [write_tiff(tmp_path / f"{n}.tif", each) for n, each in enumerate(images())]
+
+
+def test_the_overlap_is_mapped_in_paths_with_spaces_and_accents(tmp_path):
+    folder, temporary = tmp_path / "années 'sèches'", tmp_path / "tëmp dir"
+    folder.mkdir()
+    temporary.mkdir()
+    before, after = images()
+    first = write_tiff(folder / "é 1.tif", before[:, :, :-10])
+    second = write_tiff(folder / "é 2.tif", after[:, 5:, 4:], west=500_120, north=2_499_850)
+    summary = launch(first, second, folder / "out put", "confidence=sure", TMPDIR=str(temporary))
+    assert {path.name for path in (folder / "out put").iterdir()} >= RESULTS | {"sure.tif"}
+    assert not list(temporary.iterdir())
+    with rasterio.open(folder / "out put" / "change.tif") as image:
+        assert (image.crs, image.bounds) == ("EPSG:32634", (500_120, 2_497_300, 503_300, 2_499_850))
+        assert image.colormap(1)[3][:3] == (10, 79, 196)
+        change = image.read(1)
+    assert (change[synthetic.truth((90, 120))[5:, 4:-10] == synthetic.RESERVOIR] == 3).all()
+    rows = list(csv.DictReader((folder / "out put" / "areas.csv").read_text().splitlines()))
+    assert_allclose([float(row["hectares"]) for row in rows], 0.09 * np.bincount(change.ravel(), minlength=5))
+    assert summary["command"].startswith("grass-change ")
+
+
+def test_no_data_scale_and_offset_are_honoured_and_matplotlib_is_optional(tmp_path):
+    before = np.round(images()[0], 4)
+    coded = np.round(before * 10_000 + 1000).astype(np.uint16)
+    coded[:, :7] = 7
+    second = write_tiff(tmp_path / "2.tif", coded, nodata=7)
+    with rasterio.open(second, "r+") as image:
+        image.scales, image.offsets = [1e-4] * 6, [-0.1] * 6
+    options = ("method=cva", "custom_threshold=0.001")
+    first, out = write_tiff(tmp_path / "1.tif", before), tmp_path / "out"
+    summary = launch(first, second, out, *options, prelude=NO_MATPLOTLIB)
+    assert_array_equal(read_tiff(out / "change.tif")[0], 255 * (coded[0] == 7))
+    assert warned(summary, "pip install matplotlib")
+    assert not (out / "report.html").exists()
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("landsat_products/LE07_L1TP_195025_20010730_20170204_01_T1", "landsat_products/LC08_L1TP_195025_20130707_20170503_01_T1"),
+        ("walker_lake_3km/before.tif", "walker_lake_3km/after.tif"),
+    ],
+)
+def test_real_products_and_misaligned_grids_run(tmp_path, before, after):
+    summary = launch(data(before), data(after), tmp_path)
+    change = read_tiff(tmp_path / "change.tif")
+    assert {path.name for path in tmp_path.iterdir()} == RESULTS
+    assert summary["total"]["cells"] == (change < 255).sum() > 1000
+    assert 0 < summary["changed"]["percent"] < 45
+
+
+def test_a_second_image_in_another_zone_is_reprojected(tmp_path, pair):
+    other = tmp_path / "other.tif"
+    subprocess.run(["gdalwarp", "-q", "-t_srs", "EPSG:32635", "-tr", "10", "10", "-dstnodata", "-1", pair[1], other], check=True)
+    truth = write_tiff(tmp_path / "truth.tif", (synthetic.truth((90, 120))[None] > 0).astype("uint8"))
+    summary = launch(pair[0], other, tmp_path / "out", f"reference={truth}", prelude=NO_MATPLOTLIB)
+    assert summary["accuracy"]["cells"] == 90 * 120
+    assert summary["accuracy"]["kappa"] > 0.85
+
+
+def test_sar_images_without_georeferencing(tmp_path):
+    before, after, truth = (data("sar_ottawa", f"{x}.tif") for x in ("before", "after", "reference"))
+    summary = launch(before, after, tmp_path, "scheme=sar_only", f"reference={truth}")
+    assert summary["accuracy"]["kappa"] > 0.9
+
+
+def test_mistakes_are_refused_and_leave_nothing(tmp_path, pair):
+    out, far = tmp_path / "out", write_tiff(tmp_path / "far.tif", images()[1], west=600_000)
+    cut = tmp_path / "cut.tif"
+    cut.write_bytes(pair[1].read_bytes()[:100_000])
+    refuse("do not overlap", pair[0], far, "--output", out)
+    refuse("cut.tif", pair[0], cut, "--output", out)
+    refuse("does not exist", pair[0], tmp_path / "none.tif", "--output", out)
+    refuse("GRASS was not found", *pair, "--output", out, PATH=str(tmp_path))
+    assert not out.exists()
+    out.mkdir()
+    own = pair[0].rename(out / "change.tif")
+    refuse("exists. Use --overwrite", pair[1], pair[1], "--output", out)
+    refuse("is an input", own, pair[1], "--output", out, "--overwrite")
+    assert_allclose(read_tiff(own), images()[0])
+
+
+def test_termination_keeps_earlier_results_and_leaves_no_project(tmp_path, pair):
+    out, temporary = tmp_path / "out", tmp_path / "temp"
+    out.mkdir()
+    temporary.mkdir()
+    (out / "areas.csv").write_text("earlier")
+    process = start_launcher(*pair, "--output", out, "--overwrite", TMPDIR=str(temporary))
+    while process.poll() is None and not list(temporary.glob("*/project/*/cellhd/after*6")):
+        time.sleep(0.01)
+    process.send_signal(signal.SIGTERM)
+    said = process.communicate(timeout=30)[1]
+    check_refusal(process.returncode, said, "Interrupted")
+    assert [path.read_text() for path in out.iterdir()] == ["earlier"]
+    assert not list(temporary.iterdir())
