@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 import psutil
@@ -148,7 +149,7 @@ def main() -> None:
         for each in sorted(set(sizes) - {size}):
             name = f"i.change.detect, {each} x {each}"
             costs[each] = measure(projects[each], name, DETECT, 1 if each > size else repeats)
-    for less, more in zip(sizes[1:-1], sizes[2:], strict=True):
+    for less, more in pairwise(sizes[1:]):
         first, second = costs[less], costs[more]
         ratios.append((f"time, {more}² / {less}²", second.seconds / first.seconds, "at most 11"))
         memory = second.megabytes / first.megabytes

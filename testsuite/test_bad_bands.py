@@ -40,7 +40,9 @@ def test_too_few_unequal_or_too_many_bands(desert):
     refused(desert, "has 5 bands and after= has 6", DETECT, **given(DETECT, bands("before")[:5]))
     two = {date: bands(date, 1, 2) for date in PAIR}
     refused(desert, "needs the bands nir, red", DETECT, **two, output="out", scheme="ndvi_ndmi")
-    refused(desert, "at least 3", "i.tasscap.desert", input=two["before"], bands="red,nir", output="o")
+    refused(
+        desert, "at least 3", "i.tasscap.desert", input=two["before"], bands="red,nir", output="o"
+    )
     refused(desert, "limit of 256", "i.maf", **given("i.maf", ["before.1"] * 257))
 
 
@@ -48,15 +50,24 @@ def test_a_wrong_order_is_refused_where_evident_and_labels_put_it_right(project)
     before, after = images()
     write_pair(project, before, after[::-1])
     refused(project, "not in the order", DETECT, **given(DETECT, bands("before")[::-1]))
-    refused(project, "different order.* as after.6,after.5,", DETECT, **PAIR, output="out")
+    assert warned(project.json(DETECT, **PAIR, output="doubtful"), "order.* as after.6,after.5,")
     for name, label in zip(bands("after"), (7, 6, 5, 4, 3, 2), strict=True):
         project.run("r.support", map=name, semantic_label=f"L8_{label}")
     gain = project.json(DETECT, **PAIR, output="out")["normalization"]["gain"]
     assert_allclose(gain, 1 / np.array(synthetic.LATER_GAIN), rtol=0.02)
 
 
+def test_red_and_blue_swapped_in_a_real_scene_are_refused(real):
+    project = real("taizhou")
+    for number, name in enumerate(bands("after", 3, 2, 1, 4, 5, 6), 1):
+        project.run("g.copy", raster=[name, f"later.{number}"])
+    pattern = "different order.* as later.3,later.2,later.1,"
+    refused(project, pattern, DETECT, before="before", after=bands("later"), output="out")
+
+
 @pytest.mark.parametrize(
-    ("scales", "offset", "pattern"), [((1, 1e4), 0, "different units"), ((1e4, 1e4), 1000, "offset")]
+    ("scales", "offset", "pattern"),
+    [((1, 1e4), 0, "different units"), ((1e4, 1e4), 1000, "offset")],
 )
 def test_other_units_are_normalised_or_refused(project, scales, offset, pattern):
     before, after = images()
@@ -91,11 +102,15 @@ def test_reclass_linked_and_mosaic_maps_in_another_mapset_read_as_plain_ones(pro
     project.run("r.reclass", input="before.1", output="re.class", rules="-", stdin=rules)
     linked = write_tiff(tmp_path / "band.tif", pair[0, 1:2], west=0, north=2700)
     project.run("r.external", input=linked, output="link")
-    project.run("r.mapcalc", file="-", stdin="top = if(row() < 40, before.3, null())\nrest = before.3")
+    project.run(
+        "r.mapcalc", file="-", stdin="top = if(row() < 40, before.3, null())\nrest = before.3"
+    )
     project.run("r.buildvrt", input="top,rest", output="mosaic")
     odd = ["re.class", "link", "mosaic", *bands("before", 4, 5, 6)]
     for part in ("before.1", "top"):
-        refused(project, "is an input", DETECT, "--overwrite", before=odd, after="after", output=part)
+        refused(
+            project, "is an input", DETECT, "--overwrite", before=odd, after="after", output=part
+        )
     project.enter("other")
     odd = [f"{name}@PERMANENT" for name in odd]
     project.run(DETECT, before=odd, after="after@PERMANENT", output="odd.map@other")

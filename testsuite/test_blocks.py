@@ -40,7 +40,7 @@ def test_nprocs_and_memory_change_nothing_under_a_mask(large, module, options, n
 
 
 def test_the_speckle_window_has_no_seams(large):
-    
+
     options = {"sar_before": "before.4", "sar_after": "after.4", "nprocs": 2}
     large.run("i.change.detect", **options, output="out", features="f")
     whole = ndimage.uniform_filter(large.read("after.4"), 5)

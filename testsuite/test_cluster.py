@@ -80,7 +80,9 @@ def test_two_jobs_with_different_regions_equal_their_local_runs(large, client):
 def test_a_worker_killed_midway_changes_nothing(large, client):
     large.run(DETECT, **PAIR, output="near")
     with worker(client) as victim:
-        job = large.start(DETECT, **PAIR, output="far", format="json", scheduler=client.scheduler.address)
+        job = large.start(
+            DETECT, **PAIR, output="far", format="json", scheduler=client.scheduler.address
+        )
         while "End-members" not in job.stderr.readline():
             assert job.poll() is None
         while job.poll() is None and not all(client.processing().values()):

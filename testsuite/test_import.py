@@ -35,7 +35,8 @@ def folder(name):
 
 def band_file(product, role):
     numbers = "234567" if product.name.startswith("LC") else "123457"
-    return next(product.glob(f"*_B{numbers[ROLES.index(role)]}.TIF"))
+    files = product.glob(f"*_B{numbers[ROLES.index(role)]}.TIF")
+    return next(path for path in files if "_GM_" not in path.name)  # not a gap mask
 
 
 def first(text, key):
@@ -50,7 +51,9 @@ def by_hand(product, role):
         return numbers * 2.75e-5 - 0.2
     sun = np.sin(np.radians(first(text, "SUN_ELEVATION")))
     kind = "REFLECTANCE" if "REFLECTANCE_MULT" in text else "RADIANCE"
-    value = numbers * first(text, f"{kind}_MULT_BAND_{band}") + first(text, f"{kind}_ADD_BAND_{band}")
+    value = numbers * first(text, f"{kind}_MULT_BAND_{band}") + first(
+        text, f"{kind}_ADD_BAND_{band}"
+    )
     if kind == "REFLECTANCE":
         return value / sun
     sunlight = (1957, 1826, 1554, 1036, 215.0, 80.67)[ROLES.index(role)]
@@ -73,7 +76,9 @@ def rewrite(path, change):
 
 
 def copied(name, tmp_path):
-    copy = shutil.copytree(folder(name), tmp_path / "télé chargé" / name, copy_function=shutil.copyfile)
+    copy = shutil.copytree(
+        folder(name), tmp_path / "télé chargé" / name, copy_function=shutil.copyfile
+    )
     copy.chmod(0o755)
     return copy
 
@@ -85,7 +90,12 @@ def test_every_product_equals_its_formula(tmp_path, name):
     project, result = imported(tmp_path, product, path=packed)
     assert project.maps() == {f"s.{role}" for role in ROLES}
     for role in ROLES:
-        assert_allclose(project.read(f"s.{role}"), by_hand(product, role), rtol=1e-3 if "CUB" in name else 1e-6, atol=1e-7)
+        assert_allclose(
+            project.read(f"s.{role}"),
+            by_hand(product, role),
+            rtol=1e-3 if "CUB" in name else 1e-6,
+            atol=1e-7,
+        )
     assert result["level"] == ("surface_reflectance" if "_L2" in name else "toa_reflectance")
 
 
@@ -118,7 +128,11 @@ def test_each_mtl_file_is_understood_or_refused_with_its_cause(name):
 
 @pytest.mark.parametrize(
     ("name", "clear", "cloud", "shadow", "snow"),
-    [(LEVEL_2, 21824, 22280, 23888, 30048), (OLI, 2720, 2800, 2976, 3744), (ETM, 672, 752, 928, 1696)],
+    [
+        (LEVEL_2, 21824, 22280, 23888, 30048),
+        (OLI, 2720, 2800, 2976, 3744),
+        (ETM, 672, 752, 928, 1696),
+    ],
 )
 def test_quality_values_from_the_usgs_tables_are_masked(tmp_path, name, clear, cloud, shadow, snow):
     product = copied(name, tmp_path)
@@ -154,7 +168,9 @@ def test_the_region_alone_is_imported_and_another_zone_is_reprojected(tmp_path):
     project.run("g.region", grow=-12)
     region = project.run("g.region", "-g")
     project.run(MODULE, "-r", input=folder(OLI), output="part")
-    assert project.run("g.region", "-g") == region == project.run("g.region", "-gu", raster="part.red")
+    assert (
+        project.run("g.region", "-g") == region == project.run("g.region", "-gu", raster="part.red")
+    )
     place, values = project.facts("g.region", "-g"), project.read("part.red")
     east = float(place["w"]) + 3.5 * float(place["ewres"])
     north = float(place["n"]) - 5.5 * float(place["nsres"])
@@ -168,7 +184,9 @@ def test_what_was_recorded_is_checked_later(tmp_path):
     project.run(MODULE, input=folder(ETM), output="old")
     result = project.json("i.change.detect", before="s", after="old", output="out")
     assert warned(result, "before= is of 2013-07-07.*reversed")
-    result = project.json("i.tasscap.desert", input="s", output="tc", sensor="landsat8_oli_sr_zhai2022")
+    result = project.json(
+        "i.tasscap.desert", input="s", output="tc", sensor="landsat8_oli_sr_zhai2022"
+    )
     assert warned(result, "look like top-of-atmosphere")
 
 
@@ -178,7 +196,7 @@ def test_a_truncated_archive_is_refused(tmp_path, name, share):
     whole = (folder("archives") / (name + ARCHIVES[name])).read_bytes()
     cut = tmp_path / f"cut{ARCHIVES[name]}"
     cut.write_bytes(whole[: int(share * len(whole))])
-    with pytest.raises(ChangeError, match="truncated|incomplete"):
+    with pytest.raises(ChangeError, match=r"truncated|incomplete"):
         open_product(cut, tmp_path)
 
 

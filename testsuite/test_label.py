@@ -57,7 +57,9 @@ def test_the_four_modules_in_a_row_equal_the_one_run(real, tmp_path, pair, rule)
     project, axes = real(pair), tmp_path / "axes.csv"
     project.run("i.tasscap.desert", input="before", pool="after", output="a", save=axes)
     project.run("i.tasscap.desert", input="after", output="b", coefficients=axes)
-    project.run("i.cva", before=bands("a", 1, 2), after=bands("b", 1, 2), output="v", stat_threshold=1)
+    project.run(
+        "i.cva", before=bands("a", 1, 2), after=bands("b", 1, 2), output="v", stat_threshold=1
+    )
     project.run("i.maf", **PAIR, output="m", mad="none", maf="none")
     project.run(MODULE, cva="v_change", maf="m_change", output="steps", cross="table", rule=rule)
     maps = project.maps()

@@ -7,7 +7,16 @@ import numpy as np
 import pytest
 import rasterio
 from numpy.testing import assert_allclose, assert_array_equal
-from support import check_refusal, data, images, launch, read_tiff, start_launcher, warned, write_tiff
+from support import (
+    check_refusal,
+    data,
+    images,
+    launch,
+    read_tiff,
+    start_launcher,
+    warned,
+    write_tiff,
+)
 
 from tools import synthetic
 
@@ -42,7 +51,9 @@ def test_the_overlap_is_mapped_in_paths_with_spaces_and_accents(tmp_path):
         change = image.read(1)
     assert (change[synthetic.truth((90, 120))[5:, 4:-10] == synthetic.RESERVOIR] == 3).all()
     rows = list(csv.DictReader((folder / "out put" / "areas.csv").read_text().splitlines()))
-    assert_allclose([float(row["hectares"]) for row in rows], 0.09 * np.bincount(change.ravel(), minlength=5))
+    assert_allclose(
+        [float(row["hectares"]) for row in rows], 0.09 * np.bincount(change.ravel(), minlength=5)
+    )
     assert summary["command"].startswith("grass-change ")
 
 
@@ -64,7 +75,10 @@ def test_no_data_scale_and_offset_are_honoured_and_matplotlib_is_optional(tmp_pa
 @pytest.mark.parametrize(
     ("before", "after"),
     [
-        ("landsat_products/LE07_L1TP_195025_20010730_20170204_01_T1", "landsat_products/LC08_L1TP_195025_20130707_20170503_01_T1"),
+        (
+            "landsat_products/LE07_L1TP_195025_20010730_20170204_01_T1",
+            "landsat_products/LC08_L1TP_195025_20130707_20170503_01_T1",
+        ),
         ("walker_lake_3km/before.tif", "walker_lake_3km/after.tif"),
     ],
 )
@@ -78,15 +92,34 @@ def test_real_products_and_misaligned_grids_run(tmp_path, before, after):
 
 def test_a_second_image_in_another_zone_is_reprojected(tmp_path, pair):
     other = tmp_path / "other.tif"
-    subprocess.run(["gdalwarp", "-q", "-t_srs", "EPSG:32635", "-tr", "10", "10", "-dstnodata", "-1", pair[1], other], check=True)
-    truth = write_tiff(tmp_path / "truth.tif", (synthetic.truth((90, 120))[None] > 0).astype("uint8"))
+    subprocess.run(
+        [
+            "gdalwarp",
+            "-q",
+            "-t_srs",
+            "EPSG:32635",
+            "-tr",
+            "10",
+            "10",
+            "-dstnodata",
+            "-1",
+            pair[1],
+            other,
+        ],
+        check=True,
+    )
+    truth = write_tiff(
+        tmp_path / "truth.tif", (synthetic.truth((90, 120))[None] > 0).astype("uint8")
+    )
     summary = launch(pair[0], other, tmp_path / "out", f"reference={truth}", prelude=NO_MATPLOTLIB)
     assert summary["accuracy"]["cells"] == 90 * 120
     assert summary["accuracy"]["kappa"] > 0.85
 
 
 def test_sar_images_without_georeferencing(tmp_path):
-    before, after, truth = (data("sar_ottawa", f"{x}.tif") for x in ("before", "after", "reference"))
+    before, after, truth = (
+        data("sar_ottawa", f"{x}.tif") for x in ("before", "after", "reference")
+    )
     summary = launch(before, after, tmp_path, "scheme=sar_only", f"reference={truth}")
     assert summary["accuracy"]["kappa"] > 0.9
 

@@ -20,7 +20,9 @@ def test_rho_and_the_cells_beyond_two_sigma_are_orfeo_toolboxs(real, pair):
     assert cells == pytest.approx(known["otb_maf1_cells_beyond_2_sigma"], rel=0.005)
     assert project.maps() == {"m_mad.1", "m_maf.1", "m_change"}
     if pair == "taizhou":
-        assert_allclose(project.read("m_mad.1"), read_tiff(data(pair, "otb_mad1.tif"))[0], atol=1e-4)
+        assert_allclose(
+            project.read("m_mad.1"), read_tiff(data(pair, "otb_mad1.tif"))[0], atol=1e-4
+        )
         theirs = read_tiff(data(pair, "otb_maf1.tif")).ravel()
         assert abs(np.corrcoef(project.read("m_maf.1").ravel(), theirs)[0, 1]) > 0.9999
 

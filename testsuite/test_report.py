@@ -67,7 +67,9 @@ def test_areas_in_latitude_and_longitude_agree_with_r_report(real):
     project = real("oscd_abudhabi")
     printed = project.run("r.report", "-hn", map="reference", units="meters").replace(",", "")
     theirs = [float(x) / 1e4 for x in re.findall(r"^\|\s*[01]\|.*\|\s*([\d.]+)\|$", printed, re.M)]
-    assert_allclose(column(project.json(MODULE, input="reference")["classes"], "hectares"), theirs, 1e-3)
+    assert_allclose(
+        column(project.json(MODULE, input="reference")["classes"], "hectares"), theirs, 1e-3
+    )
 
 
 @pytest.mark.parametrize(("crs", "hectares"), [("EPSG:2264", (1200 / 3937) ** 2), ("XY", None)])
@@ -88,7 +90,9 @@ def test_covers_levels_and_null_for_unchanged(project):
     assert column(result["covers"], "percent") == [50, 25, 25, 37.5, 50, 12.5]
     pairs = [(row["class"], row["from"], row["to"], row["cells"]) for row in result["transitions"]]
     assert pairs == [(1, 1, 2, 3), (1, 2, 1, 2), (1, 1, 3, 1), (2, 3, 2, 1)]
-    filled = [(row["class"], row["level"], row["cells"]) for row in result["levels"] if row["cells"]]
+    filled = [
+        (row["class"], row["level"], row["cells"]) for row in result["levels"] if row["cells"]
+    ]
     assert filled == [(0, 0, 1), (1, 0, 7), (2, 2, 1)]
 
 
@@ -132,7 +136,12 @@ def test_the_page_holds_everything_and_needs_nothing(desert, tmp_path):
     text = page.read_text()
     assert len(re.findall(r'src="data:image/', text)) == text.count("src=") == 5
     assert not re.search("https?:", text)
-    for part in ("moisture increase", "i.change.detect format=json before=", "memory=1 is below", "km<"):
+    for part in (
+        "moisture increase",
+        "i.change.detect format=json before=",
+        "memory=1 is below",
+        "km<",
+    ):
         assert part in text
     assert f"{result['threshold']:.6g}" in text
     desert.run("r.mapcalc", expression="truth = out > 0")

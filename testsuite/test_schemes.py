@@ -79,7 +79,13 @@ def test_tasseled_cap_schemes_in_one_run_equal_the_steps(project, scheme, count)
     options = {"scheme": scheme, "stat_threshold": 0.5}
     project.run("i.cva", "-zr", **steps, output="v", **options)
     project.run(
-        "i.change.detect", "-r", **PAIR, output="one", method="cva", sensor="landsat8_oli", **options
+        "i.change.detect",
+        "-r",
+        **PAIR,
+        output="one",
+        method="cva",
+        sensor="landsat8_oli",
+        **options,
     )
     assert_array_equal(project.read("one"), project.read("v_change"))
 
@@ -93,13 +99,17 @@ def test_a_legend_file_relabels_and_merges(project, tmp_path):
     assert labelled(project, "v_change") == ["séché", "verdi", "no change", "séché"]
     assert "7 16:32:48" in project.run("r.colors.out", map="v_change")
     legend.write_text("class,label\n1,one\n2,two\n")
-    refused(project, "has 1 to 4", "i.change.detect", before="x", after="y", output="w", legend=legend)
+    refused(
+        project, "has 1 to 4", "i.change.detect", before="x", after="y", output="w", legend=legend
+    )
 
 
 def test_a_legend_file_can_name_its_own_features(desert, tmp_path):
     legend = tmp_path / "mine.csv"
     legend.write_text("# features: ndmi\nclass,label\n1,drier\n2,wetter\n")
-    desert.run("i.change.detect", **PAIR, output="out", method="cva", legend=legend, custom_threshold=0.2)
+    desert.run(
+        "i.change.detect", **PAIR, output="out", method="cva", legend=legend, custom_threshold=0.2
+    )
     before, after = (indices(each)["ndmi"] for each in images())
     assert_array_equal(desert.read("out"), (abs(after - before) > 0.2) * (1 + (after > before)))
 

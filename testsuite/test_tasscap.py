@@ -52,7 +52,9 @@ def test_pooled_axes_are_orthonormal_and_a_saved_set_gives_the_same_maps(desert,
     assert "version 1" in saved.read_text()
     desert.run(MODULE, group="before", output="two", coefficients=saved)
     assert_allclose(desert.read("two.2"), desert.read("one.2"), atol=1e-7)
-    assert_allclose(desert.read("one.3"), np.tensordot(weights(result)[2], images()[0], 1), atol=1e-6)
+    assert_allclose(
+        desert.read("one.3"), np.tensordot(weights(result)[2], images()[0], 1), atol=1e-6
+    )
 
 
 def test_training_areas_give_gram_schmidt_axes(project):

@@ -144,7 +144,11 @@ def test_a_mistyped_coefficient_gets_a_warning(plain):
     [
         (read_coefficients, COEFFICIENTS.replace("0.64", "O.64"), "line 4: 'O.64'"),
         (read_coefficients, COEFFICIENTS.replace(",-1.25", ""), "line 5: 3 numbers"),
-        (read_coefficients, COEFFICIENTS.replace(".", ",").replace("i,ch", "i.ch"), "header|numbers"),
+        (
+            read_coefficients,
+            COEFFICIENTS.replace(".", ",").replace("i,ch", "i.ch"),
+            "header|numbers",
+        ),
         (read_coefficients, COEFFICIENTS.replace("version 1", "version 2"), "Upgrade"),
         (read_coefficients, COEFFICIENTS + "wetness,1,0,0,0", "more than once"),
         (read_coefficients, "x" * (16 * 2**20 + 1), "limit of 16 MB"),
@@ -164,7 +168,12 @@ def test_what_is_ambiguous_or_broken_is_named(plain, read, text, pattern):
 
 @pytest.mark.parametrize(
     ("read", "text"),
-    [(read_coefficients, COEFFICIENTS), (read_legend, LEGEND), (read_points, POINTS), (read_mtl, MTL)],
+    [
+        (read_coefficients, COEFFICIENTS),
+        (read_legend, LEGEND),
+        (read_points, POINTS),
+        (read_mtl, MTL),
+    ],
     ids=["coefficients", "legend", "points", "mtl"],
 )
 def test_fuzzed_files_are_read_or_refused_but_never_crash(tmp_path, read, text):

@@ -15,13 +15,17 @@ def write_geotiff(path: Path, later: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
         raw = Path(folder, "image.raw")
         envi.write(raw, synthetic.image(SIZE, later), (500_000, 2_500_000, 30))
-        subprocess.run(["gdal_translate", "-q", "-a_srs", "EPSG:32634", *note, raw, path], check=True)
+        subprocess.run(
+            ["gdal_translate", "-q", "-a_srs", "EPSG:32634", *note, raw, path], check=True
+        )
 
 
 def main(folder: Path) -> int:
     folder.mkdir(parents=True, exist_ok=True)
     images = [folder / f"synthetic_{date}.tif" for date in ("before", "after")]
-    print("Making a synthetic desert: an oasis dries, a reservoir fills, fields appear.", flush=True)
+    print(
+        "Making a synthetic desert: an oasis dries, a reservoir fills, fields appear.", flush=True
+    )
     for later, path in enumerate(images):
         write_geotiff(path, bool(later))
     launcher = Path(sys.executable).with_name("grass-change")

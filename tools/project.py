@@ -101,7 +101,9 @@ class Project:
 
     def _import(self, output: str, bands: Array, cell: float, first: str) -> None:
         raw, floats = self.folder / "import.raw", bands.dtype.kind == "f"
-        values = np.ma.filled(bands, np.nan) if floats else np.ma.filled(bands, NULL).astype("int32")
+        values = (
+            np.ma.filled(bands, np.nan) if floats else np.ma.filled(bands, NULL).astype("int32")
+        )
         envi.write(raw, values, (0, cell * bands.shape[1], cell), None if floats else NULL)
         self.run("r.in.gdal", "-ok", "--overwrite", input=raw, output=output)
         shutil.copy(self.mapset / "cellhd" / first, self.mapset / "WIND")
@@ -119,7 +121,9 @@ class Project:
         """The map in the current region, with NaN for NULL."""
         raw = self.folder / "read.raw"
         self.run("r.out.bin", "-f", "--overwrite", input=name, output=raw, bytes=8, null="nan")
-        region = dict(line.split(":", 1) for line in (self.mapset / "WIND").read_text().splitlines())
+        region = dict(
+            line.split(":", 1) for line in (self.mapset / "WIND").read_text().splitlines()
+        )
         return np.fromfile(raw).reshape(int(region["rows"]), int(region["cols"]))
 
     def import_pair(self, folder: Path) -> None:

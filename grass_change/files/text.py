@@ -23,6 +23,7 @@ _MINUS_SIGNS = dict.fromkeys([0x2212, *range(0x2010, 0x2016)], "-")
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0x1A])
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _COMMENT = re.compile(r'\s*"?#(?![0-9a-fA-F]{6}\b)')  # a colour is no comment
+_LOOSE_MINUS = re.compile(r"(?<= )\u2212 (?=[0-9.])")  # as PDFs space it
 _DECIMAL_COMMAS = re.compile(r"\d,\d+ +\S?\d+,\d")
 
 
@@ -148,7 +149,7 @@ class Table:
 
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
-        line = re.sub(r"\s+", " ", line.strip())
+        line = _LOOSE_MINUS.sub("-", re.sub(r"\s+", " ", line.strip()))
     try:
         cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:

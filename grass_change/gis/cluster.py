@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import os
+import pickle
 import shutil
 import time
 import warnings
@@ -13,7 +14,7 @@ from typing import Any
 from .. import __version__
 from ..errors import ChangeError, _
 from .executors import ParallelExecutor
-from .worker import PACKAGE_PARENT
+from .worker import PACKAGE_PARENT, run_pickled
 
 CONNECT_SECONDS = 5
 # How long a cluster may be without any worker, as while one restarts.
@@ -101,13 +102,14 @@ class Cluster(ParallelExecutor):
                 )
 
     def submit(self, request: bytes) -> Any:
+        request = pickle.dumps((run_pickled, (request,)))
         return self._client.submit(_remote("call"), self._job, request, pure=False, retries=1)
 
     def result(self, future: Any) -> Any:
         try:
             while True:
                 try:
-                    return future.result(timeout=2)
+                    return pickle.loads(future.result(timeout=2))
                 except TimeoutError:
                     if self._client.status != "running":
                         raise ConnectionError(_("the scheduler is gone")) from None

@@ -44,6 +44,12 @@ def serve() -> None:
         del reply
 
 
+def run_pickled(request: bytes) -> bytes:
+    """The result stays pickled, so that it can pass through a process without GRASS."""
+    function, arguments = pickle.loads(request)
+    return pickle.dumps(function(*arguments), protocol=5)
+
+
 class Worker:
     def __init__(self, env: Mapping[str, str]) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115  (closed with the worker)

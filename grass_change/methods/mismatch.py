@@ -10,7 +10,14 @@ from .arrays import Array, spread
 UNIT_RATIO = 30
 # Sentinel-2 products add this to every band since processing baseline 04.00.
 SENTINEL_2_OFFSET = 1000
+# Spectra whose band ratios scatter this much are unlike, and another order must cut
+# that by this factor. With fewer bands some order would often fit by chance.
+UNLIKE_SPECTRA, SPECTRUM_GAIN, LEAST_SPECTRUM_BANDS = 0.15, 4, 5
 MOST_ORDERED_BANDS = 7  # all orders are tried
+
+
+def _ranks(cells: Array) -> Array:
+    return np.argsort(np.argsort(cells, axis=1, kind="stable"), axis=1)
 
 
 def unit_ratio(before: Array, after: Array) -> float | None:
@@ -30,20 +37,39 @@ def added_offset(before: Array, after: Array) -> float | None:
 
     Light and season scale the values; only an offset lifts the darkest cells as well.
     """
-    steps = np.percentile(after, [1, 50], axis=1) - np.percentile(before, [1, 50], axis=1)
+    difference, darkness = after - before, np.maximum(_ranks(before), _ranks(after))
+    darkest = np.argsort(darkness, axis=1)[:, : max(1, before.shape[1] // 100)]  # on both dates
+    steps = np.stack(
+        [np.median(x, 1) for x in (np.take_along_axis(difference, darkest, 1), difference)]
+    )
     step = float(np.median(steps))
     about = abs(abs(step) / SENTINEL_2_OFFSET - 1) < 0.35
     return step if about and (steps / step > 0.3).all() else None
 
 
 def _colour(cells: Array) -> Array:
-    """Standardised bands, less the brightness that they all share."""
+    """Standardised bands, less the brightness that they all share.
+
+    They are then ranked, so that strong change does not outweigh the stable ground.
+    """
     low, high = np.percentile(cells, [1, 99], axis=1)[..., None]
     result = np.clip(cells, low, high).astype(np.float64)
     for shared in (0, 1):
         result -= shared * result.mean(0) + result.mean(1, keepdims=True)
         result /= np.maximum(result.std(1, keepdims=True), 1e-9)
-    return result
+    ranks = _ranks(result) - (result.shape[1] - 1) / 2
+    return ranks / ranks.std(1, keepdims=True)
+
+
+def order_by_spectrum(before: Array, after: Array) -> list[int] | None:
+    """An order of the later bands that turns an unlike median spectrum into the earlier one."""
+    spectra = np.median(before, axis=1), np.median(after, axis=1)
+    if len(before) < LEAST_SPECTRUM_BANDS or not (np.hstack(spectra) > 0).all():
+        return None
+    first, second = np.log(spectra)
+    order = np.argsort(second)[_ranks(first[None])[0]]
+    given, best = np.std(second - first), np.std(second[order] - first)
+    return order.tolist() if given > max(UNLIKE_SPECTRA, SPECTRUM_GAIN * best) else None
 
 
 def better_order(before: Array, after: Array) -> tuple[list[int], float] | None:

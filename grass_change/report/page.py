@@ -116,7 +116,8 @@ def _maps(view: View, classes: list[dict[str, Any]]) -> str:
     parts.append(
         f'<div class="frame" style="{shape}"><img class="classes" alt="The change map" '
         f'src="{figures.class_map(view.codes, view.legend)}"></div>{_scale_bar(view)}'
-        f'<ul class="legend">{entries}</ul><figcaption>North is up. Hatching is no data.</figcaption>'
+        f'<ul class="legend">{entries}</ul>'
+        "<figcaption>North is up. Hatching is no data.</figcaption>"
     )
     return f'<div class="pair">{"".join(_figure(view, part) for part in parts)}</div>'
 

@@ -18,7 +18,7 @@ Complain = Callable[[str], None]  # `warn` or `refuse`
 
 # Fewer cells than this show nothing about how bands relate.
 LEAST_CELLS = 100
-JUDGED_CELLS = 20_000
+JUDGED_CELLS = 5000
 # A region so much finer than its maps, and so large, is a slip that would run for hours.
 FAR_FINER, MANY_CELLS = 8, 10**7
 # The rise in correlation that makes another order of bands certain, and likely.
@@ -171,12 +171,14 @@ def check_order(before: Array, after: Array, later: Sequence[Raster], vouched: b
     """`vouched` says that the user or the labels gave the bands' roles."""
     if before.shape[1] < LEAST_CELLS:
         return
-    found = mismatch.better_order(thin(before, JUDGED_CELLS), thin(after, JUDGED_CELLS))
-    if found and found[1] > LIKELY_ORDER:
-        (refuse if found[1] > EVIDENT_ORDER and not vouched else warn)(
+    pair = thin(before, JUDGED_CELLS), thin(after, JUDGED_CELLS)
+    order, gain = mismatch.better_order(*pair) or (None, 0.0)
+    order = order if gain > LIKELY_ORDER else mismatch.order_by_spectrum(*pair)
+    if order:
+        (refuse if gain > EVIDENT_ORDER and not vouched else warn)(
             _(
                 "The bands of the two dates seem to be in a different order: they match far "
                 "better with the later date as {names}. Correct the order of either date, "
                 "or confirm it with bands=."
-            ).format(names=",".join(str(later[index]) for index in found[0]))
+            ).format(names=",".join(str(later[index]) for index in order))
         )

@@ -8,6 +8,7 @@ from typing import Any
 
 import grass.script as gs
 
+from ..errors import _
 from ..gis import libraster
 from ..gis.executors import Executor, local_executor
 from ..gis.outputs import Outputs
@@ -35,8 +36,17 @@ class Run:
             self.outputs.other_inputs.update((element, name) for name in found)
 
     def __enter__(self) -> "Run":
-        libraster.on_fatal_error(self.__exit__)
+        libraster.on_fatal_error(self._after_fatal_error)
         return self
+
+    def _after_fatal_error(self) -> None:
+        """The C library has named what failed, but often with a stale reason."""
+        self.__exit__()
+        advice = _(
+            "Nothing was written. If writing failed, free some disk space; "
+            "if reading failed, make or import that map again."
+        )
+        print(advice, file=sys.stderr, flush=True)
 
     def __exit__(self, *_error: object) -> None:
         hold_signals()
