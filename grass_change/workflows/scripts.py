@@ -16,7 +16,6 @@ _ROOT = Path(__file__).resolve().parents[2]
 def _script(module: str) -> str:
     candidates = (
         _ROOT / module / f"{module}.py",  # a checkout
-        _ROOT.parent.parent / "scripts" / module,  # an add-on
         Path(sys.argv[0]).resolve().with_name(module),  # by pip
         Path(sysconfig.get_path("scripts"), module),
     )
