@@ -26,7 +26,7 @@ RELEASE = $(PGM)-$(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' grass_change/__
 SOURCES = Makefile README.md LICENSE pyproject.toml $(PGM).md $(PGM).html $(MODULES) \
 	grass_change docs examples tools testsuite benchmarks
 
-.PHONY: help demo test test-screen lint install dist manuals benchmark accuracy
+.PHONY: help demo test test-screen lint install dist manuals pictures benchmark accuracy
 
 help:
 	@echo "make demo         map the change in a synthetic desert"
@@ -36,6 +36,7 @@ help:
 	@echo "make install      install as GRASS add-ons, under PREFIX if that is given"
 	@echo "make dist         build the archive for g.extension"
 	@echo "make manuals      generate the HTML manuals from the Markdown"
+	@echo "make pictures     draw the maps that the README and the manuals show"
 	@echo "make benchmark    time the modules beside their peers"
 	@echo "make accuracy     score every method on the labelled pairs"
 
@@ -69,6 +70,10 @@ dist:
 manuals:
 	@tools/setup.sh develop
 	$(BIN)/python -m tools.manuals
+
+pictures:
+	@tools/setup.sh develop
+	$(BIN)/python -m tools.pictures
 
 benchmark:
 	@tools/setup.sh develop peers

@@ -3,7 +3,7 @@ import functools
 import pytest
 from support import data, synthetic_pair
 
-from tools.project import Project
+from tools.project import Project, real_project
 
 
 @pytest.fixture
@@ -16,11 +16,8 @@ def project(tmp_path):
 def _imported(tmp_path_factory):
     @functools.cache
     def imported(name):
-        image = data(name, "before.tif")
-        plain = name.startswith(("sar_", "aster"))
-        project = Project(tmp_path_factory.mktemp(name), "XY" if plain else image)
-        project.import_pair(image.parent)
-        return project
+        data(name)
+        return real_project(tmp_path_factory.mktemp(name), name)
 
     return imported
 

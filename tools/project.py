@@ -135,3 +135,11 @@ class Project:
 
     def maps(self) -> set[str]:
         return {path.name for path in self.mapset.glob("cellhd/*")}
+
+
+def real_project(folder: Path, pair: str) -> Project:
+    """A project that holds one of the real pairs."""
+    placed = not pair.startswith(("sar_", "aster"))
+    project = Project(folder, DATA / pair / "before.tif" if placed else "XY")
+    project.import_pair(DATA / pair)
+    return project

@@ -97,6 +97,6 @@ if [ ! -e "$stamp" ] || [ -n "$(find pyproject.toml [ir].*/*.py -newer "$stamp")
         }
         "$python" -m venv .venv
     fi
-    .venv/bin/pip install --quiet --disable-pip-version-check --editable ".[$extra]"
+    .venv/bin/pip install -qq --disable-pip-version-check --editable ".[$extra]"
     touch "$stamp"
 fi

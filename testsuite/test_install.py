@@ -1,0 +1,130 @@
+"""Each way to install, then the main job from outside the checkout."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import data, images, read_tiff, write_tiff
+
+from grass_change import __version__
+from tools import synthetic
+from tools.project import MODULES, ROOT
+
+pytestmark = pytest.mark.xdist_group("install")
+
+SIZE = (90, 120)
+JOB = """
+r.in.gdal -k input=before.tif output=before
+r.in.gdal -k input=after.tif output=after
+g.region raster=before.1
+i.change.detect before=before after=after output=change nprocs=2
+r.out.gdal input=change output=change.tif
+"""
+
+
+def run(*command, cwd, **env):
+    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(
+        list(map(str, command)), cwd=cwd, env=inherited | env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A copy of the checkout, which is also a repository."""
+    folder = tmp_path_factory.mktemp("source") / "i.change"
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "demo", "dist"))
+    author = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
+    for words in (["init"], ["add", "."], [*author, "commit", "-m", "Copy"]):
+        run("git", *words, cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def venv(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("venv")
+    run(sys.executable, "-m", "venv", folder, cwd=folder)
+    return folder / "bin"
+
+
+@pytest.fixture
+def outside(tmp_path):
+    for name, bands in zip(("before", "after"), images(SIZE), strict=True):
+        write_tiff(tmp_path / f"{name}.tif", bands)
+    run("grass", "-c", "before.tif", "-e", tmp_path / "project", cwd=tmp_path)
+    return tmp_path
+
+
+def in_grass(folder, script, **env):
+    return run("grass", "project/PERMANENT", "--exec", "sh", "-ec", script, cwd=folder, **env)
+
+
+def check_map(path):
+    assert ((read_tiff(path)[0] > 0) == (synthetic.truth(SIZE) > 0)).mean() > 0.97
+
+
+def check_add_ons(prefix, outside):
+    for module in (*MODULES, "i.change"):
+        assert "DESCRIPTION" in (prefix / "docs" / "html" / f"{module}.html").read_text()
+        assert (prefix / "docs" / "man" / "man1" / f"{module}.1").stat().st_size
+    assert (prefix / "docs" / "html" / "i_change_detect_dubai.png").exists()
+    assert {path.name for path in (prefix / "scripts").iterdir()} == set(MODULES)
+    system = "/usr/bin:/bin"  # without this checkout's environment
+    in_grass(outside, JOB, GRASS_ADDON_BASE=str(prefix), PATH=f"{os.path.dirname(shutil.which('grass'))}:{system}")
+    check_map(outside / "change.tif")
+
+
+def pip_install(venv, what):
+    run(venv / "pip", "uninstall", "-y", "i.change", cwd=venv)
+    run(venv / "pip", "install", "--no-compile", what, cwd=venv)
+    assert all((venv / name).exists() for name in (*MODULES, "grass-change"))
+
+
+def test_a_wheel_puts_the_modules_and_the_launcher_on_path(source, venv, outside):
+    run(venv / "pip", "wheel", "--no-deps", source, cwd=outside)
+    pip_install(venv, next(outside.glob("*.whl")))
+    in_grass(outside, JOB, PATH=f"{venv}:{os.environ['PATH']}")
+    check_map(outside / "change.tif")
+    said = run(venv / "grass-change", "before.tif", "after.tif", "--output", "out", cwd=outside)
+    check_map(outside / "out" / "change.tif")
+    assert "pip install matplotlib" in said
+
+
+def test_an_install_from_git_maps_the_palm_island(source, venv, outside):
+    pip_install(venv, f"git+file://{source}")
+    run(venv / "grass-change", "before.tif", "after.tif", "--output", "made", cwd=outside)
+    check_map(outside / "made" / "change.tif")
+    pair = [data("dubai_landsat", f"{date}.tif") for date in ("before", "after")]
+    run(venv / "grass-change", *pair, "--output", "out", "method=combined", cwd=outside)
+    assert json.loads((outside / "out" / "summary.json").read_text())["method"] == "combined"
+    palm = np.s_[70:200, 60:200]
+    was, now = (read_tiff(path)[4][palm] for path in pair)
+    changed = read_tiff(outside / "out" / "change.tif")[0][palm] > 0
+    assert changed[(was < 25) & (now > 80)].mean() > 0.8
+    assert changed[(was < 25) & (now < 25)].mean() < 0.1
+
+
+def test_make_install(source, outside):
+    run("make", "install", f"PREFIX={outside / 'add ons'}", cwd=source)
+    check_add_ons(outside / "add ons", outside)
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_g_extension(source, outside, packed):
+    if "GRASS GIS 8.2" not in run("grass", "--version", cwd=outside):
+        pytest.skip("after 8.2, g.extension needs the network")
+    if packed:
+        run("make", "dist", cwd=source)
+    url = source / "dist" / f"i.change-{__version__}.tar.gz" if packed else source
+    prefix = outside / "addons"
+    prefix.mkdir()
+    (prefix / "addons_paths.json").write_text('{"tree": []}')
+    command = f"g.extension extension=i.change url={url}"
+    assert "Traceback" not in in_grass(outside, command, GRASS_ADDON_BASE=str(prefix))
+    check_add_ons(prefix, outside)

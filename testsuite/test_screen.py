@@ -1,0 +1,103 @@
+"""The report in a real browser, and the dialogs on a virtual screen."""
+
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import time
+from xml.etree import ElementTree
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver import Keys
+from support import PAIR
+
+from tools.project import MODULES, words
+
+pytestmark = pytest.mark.screen
+
+QUIET = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+QUIET += " --disable-component-update --disable-sync --window-size=1100,1400"
+
+
+@pytest.fixture
+def browser(tmp_path):
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    as_root = ["--no-sandbox"] * (os.geteuid() == 0)
+    for flag in (*QUIET.split(), *as_root, f"--user-data-dir={tmp_path / 'profile'}"):
+        options.add_argument(flag)
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        yield driver
+
+
+def test_the_slider_swipes_between_the_dates(real, browser, tmp_path):
+    page = tmp_path / "report.html"
+    real("urmia").run("i.change.detect", **PAIR, output="change", report=page)
+    browser.get(page.as_uri())
+    slider, pictures = browser.find_element("id", "slider"), set()
+    for key in (Keys.HOME, Keys.END, Keys.PAGE_DOWN):
+        slider.send_keys(key)
+        pictures.add(browser.find_element("id", "swipe").screenshot_as_png)
+    assert len(pictures) == 3
+    assert browser.execute_script("return [...document.images].every(x => x.naturalWidth > 0)")
+    assert browser.execute_script("return performance.getEntriesByType('resource')") == []
+    assert browser.get_log("browser") == []
+
+
+@pytest.fixture(scope="module")
+def display():
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1280x1000x24", "-nolisten", "tcp"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        yield f":{server.stdout.readline().strip()}"
+        server.terminate()
+
+
+def xdotool(display, *arguments):
+    command = ["xdotool", *map(str, arguments)]
+    env = {**os.environ, "DISPLAY": display}
+    return subprocess.check_output(command, env=env, text=True, timeout=60)
+
+
+@contextlib.contextmanager
+def dialog(project, display, module, **options):
+    """Gives the window, and at the end checks what the dialog printed."""
+    env = {**project.env, "DISPLAY": display, "GRASS_PYTHON": "/usr/bin/python3"}
+    process = subprocess.Popen(
+        words(module, "--ui", **options),
+        env=env,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+    )
+    try:
+        title = f"^{module} \\["
+        yield xdotool(display, "search", "--sync", "--onlyvisible", "--name", title).split()[0]
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        said = process.communicate()[1]
+        assert "Traceback" not in said, said
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_a_dialog_opens_with_tabs_and_descriptions(desert, display, module):
+    task = ElementTree.fromstring(desert.run(module, "--interface-description"))
+    for option in task.iter("parameter"):
+        assert option.findtext("guisection"), option.get("name")
+        assert all(value.findtext("description") for value in option.iter("value"))
+    with dialog(desert, display, module) as window:
+        assert "imagery" in xdotool(display, "getwindowname", window)
+
+
+def test_a_run_through_the_dialog(desert, display):
+    with dialog(desert, display, "i.change.detect", **PAIR, output="change") as window:
+        time.sleep(2)
+        xdotool(display, "mousemove", "--window", window, 20, 20, "windowfocus", "--sync", window)
+        xdotool(display, "key", "alt+r")
+        deadline = time.monotonic() + 60
+        while "change" not in desert.maps() and time.monotonic() < deadline:
+            time.sleep(0.2)
+        time.sleep(1)
+    assert set(desert.read("change").ravel()) >= {0, 2, 3, 4}
