@@ -20,6 +20,7 @@ install:
 
 else
 
+unexport PYTHONDONTWRITEBYTECODE # .venv is compiled as it is used
 BIN = .venv/bin
 PYTEST = $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
 RELEASE = $(PGM)-$(shell sed -n 's/^__version__ = "\(.*\)"/\1/p' grass_change/__init__.py)

@@ -28,8 +28,12 @@ def generate(date: str) -> None:
 def read_time() -> float:
     """One read of the twelve bands through GRASS's library, on one core, without start-up."""
     grid, start = libraster.region(), time.perf_counter()
-    for rows in grid.blocks(12):
-        libraster.read_rows([*BANDS["before"], *BANDS["after"]], grid, rows, "float32")
+    buffer = np.empty((16, grid.cols), np.float32)
+    for name in (*BANDS["before"], *BANDS["after"]):
+        reader = libraster.Reader(name, grid)
+        for top in range(0, grid.rows, len(buffer)):
+            reader.read(range(top, min(top + len(buffer), grid.rows)), buffer)
+        reader.close()
     return time.perf_counter() - start
 
 

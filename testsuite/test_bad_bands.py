@@ -57,12 +57,15 @@ def test_a_wrong_order_is_refused_where_evident_and_labels_put_it_right(project)
     assert_allclose(gain, 1 / np.array(synthetic.LATER_GAIN), rtol=0.02)
 
 
-def test_red_and_blue_swapped_in_a_real_scene_are_refused(real):
+def test_swapped_bands_of_a_real_scene_are_named_in_their_order(real):
     project = real("taizhou")
-    for number, name in enumerate(bands("after", 3, 2, 1, 4, 5, 6), 1):
-        project.run("g.copy", raster=[name, f"later.{number}"])
-    pattern = "different order.* as later.3,later.2,later.1,"
-    refused(project, pattern, DETECT, before="before", after=bands("later"), output="out")
+    for base, order in (("a", (1, 2, 4, 3, 5, 6)), ("b", (3, 2, 1, 4, 5, 6))):
+        for number, name in enumerate(bands("after", *order), 1):
+            project.run("g.copy", raster=[name, f"{base}.{number}"])
+    pattern = "different order.* as a.1,a.2,a.4,a.3,"
+    refused(project, pattern, DETECT, before="before", after=bands("a"), output="out")
+    result = project.json(DETECT, before="before", after=bands("b"), output="out")
+    assert warned(result, "different order.* as b.3,b.2,b.1,")
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ which test_install.py and test_cluster.py do.
 import re
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -56,8 +57,8 @@ def test_the_commands_run(examples, page, tmp_path):
         (tmp_path / product).symlink_to(data("landsat_products", product))
     for date in ("before", "after"):
         shutil.copy(examples.folder / f"{date}.tif", tmp_path)
-    for link in ("examples", ".venv"):
-        (tmp_path / link).symlink_to(ROOT / link)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    (tmp_path / ".venv").symlink_to(sys.prefix)
     project.enter(tmp_path.name)
     done = subprocess.run(
         ["bash", "-ec", script], env=project.env, cwd=tmp_path, capture_output=True, text=True

@@ -39,7 +39,9 @@ def run(*command, cwd, **env):
 def source(tmp_path_factory):
     """A copy of the checkout, which is also a repository."""
     folder = tmp_path_factory.mktemp("source") / "i.change"
-    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "demo", "dist"))
+    shutil.copytree(
+        ROOT, folder, ignore=shutil.ignore_patterns(".*", "__pycache__", "demo", "dist")
+    )
     author = ["-c", "user.name=test", "-c", "user.email=test@localhost"]
     for words in (["init"], ["add", "."], [*author, "commit", "-m", "Copy"]):
         run("git", *words, cwd=folder)
@@ -76,7 +78,12 @@ def check_add_ons(prefix, outside):
     assert (prefix / "docs" / "html" / "i_change_detect_dubai.png").exists()
     assert {path.name for path in (prefix / "scripts").iterdir()} == set(MODULES)
     system = "/usr/bin:/bin"  # without this checkout's environment
-    in_grass(outside, JOB, GRASS_ADDON_BASE=str(prefix), PATH=f"{os.path.dirname(shutil.which('grass'))}:{system}")
+    in_grass(
+        outside,
+        JOB,
+        GRASS_ADDON_BASE=str(prefix),
+        PATH=f"{os.path.dirname(shutil.which('grass'))}:{system}",
+    )
     check_map(outside / "change.tif")
 
 

@@ -12,7 +12,8 @@ from grass_change.methods.schemes import SCHEMES
 
 from .project import ROOT, real_project
 
-PALM = np.s_[60:210, 55:205]
+HEIGHT = 3.2  # inches
+PALM = np.s_[60:230, 50:220]
 
 
 def draw(pair: str, path: Path, enlarged: tuple[slice, slice] | None = None) -> None:
@@ -20,9 +21,13 @@ def draw(pair: str, path: Path, enlarged: tuple[slice, slice] | None = None) -> 
         project = real_project(Path(folder), pair)
         project.run("i.change.detect", before="before", after="after", output="change")
         change = project.read("change")
-    panels, legend = [change, change[enlarged]] if enlarged else [change], SCHEMES["desert"].legend()
+    panels, legend = (
+        [change, change[enlarged]] if enlarged else [change],
+        SCHEMES["desert"].legend(),
+    )
     colours = ListedColormap([colour for _label, colour in legend.values()])
-    figure = Figure(figsize=(3.6 * len(panels) + 2.2, 3.6), layout="constrained")
+    width = sum(HEIGHT * panel.shape[1] / panel.shape[0] for panel in panels)
+    figure = Figure(figsize=(width + 2.2, HEIGHT), layout="constrained")
     for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         axes.imshow(panel, colours, vmin=0, vmax=len(legend) - 1, interpolation="nearest")
         axes.set(xticks=[], yticks=[])

@@ -16,7 +16,7 @@ grass_part() { # FILE PACKAGE
 }
 
 find_python() { # prints the first Python that runs this code
-    for candidate in python3 /usr/bin/python3; do
+    for candidate in /usr/bin/python3 python3; do
         if "$candidate" -c "$1" 2>/dev/null; then
             echo "$candidate"
             return
@@ -97,6 +97,6 @@ if [ ! -e "$stamp" ] || [ -n "$(find pyproject.toml [ir].*/*.py -newer "$stamp")
         }
         "$python" -m venv .venv
     fi
-    .venv/bin/pip install -qq --disable-pip-version-check --editable ".[$extra]"
+    .venv/bin/pip install -qq --disable-pip-version-check --no-compile --editable ".[$extra]"
     touch "$stamp"
 fi

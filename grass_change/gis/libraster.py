@@ -9,7 +9,7 @@ import ctypes
 import ctypes.util
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from ctypes import byref, c_void_p
 from dataclasses import dataclass
 from functools import cache
@@ -60,6 +60,7 @@ class Raster:
     label: str
     low: float
     high: float
+    compression: int  # GRASS's number for the method; 0 for none
 
     def __str__(self) -> str:
         return self.name.removesuffix(f"@{current_mapset()}")
@@ -144,20 +145,50 @@ def describe(name: str) -> Raster:
     kind = raster.Rast_map_type(*place)
     dtype = next(dtype for dtype, code in _TYPES.items() if code == kind)
     label = _text(raster.Rast_read_semantic_label(*place))
-    return Raster("@".join(place), dtype, _grid(head), label, low.value, high.value)
+    full = "@".join(place)
+    return Raster(full, dtype, _grid(head), label, low.value, high.value, head.compressed)
 
 
-def read_rows(names: Sequence[str], grid: Grid, rows: range, dtype: str) -> Array:
-    """(maps, rows, columns) of floats. NULL and masked cells are NaN."""
-    _use(grid)
-    values = np.empty((len(names), len(rows), grid.cols), dtype)
-    for name, band in zip(names, values, strict=True):
-        handle = raster.Rast_open_old(*_split(name))
-        start, step, kind = band.ctypes.data, band.strides[0], _TYPES[dtype]
+class Reader:
+    """A map that is open on a grid."""
+
+    def __init__(self, name: str, grid: Grid) -> None:
+        _use(grid)
+        self._handle = raster.Rast_open_old(*_split(name))
+
+    def read(self, rows: range, out: Array) -> None:
+        """Fill (rows, columns) of floats. NULL and masked cells are NaN."""
+        start, step, kind = out.ctypes.data, out.strides[0], _TYPES[out.dtype.name]
         for index, row in enumerate(rows):
-            raster.Rast_get_row(handle, c_void_p(start + index * step), row, kind)
-        raster.Rast_close(handle)
-    return values
+            raster.Rast_get_row(self._handle, c_void_p(start + index * step), row, kind)
+
+    def null_bits(self, rows: range, columns: int) -> Array:
+        """One bit for each of the map's own columns, set for NULL."""
+        bits = np.zeros((len(rows), -(-columns // 8)), np.uint8)
+        for row, target in zip(rows, _each_row(bits), strict=True):
+            raster.Rast__read_null_bits(self._handle, row, target)
+        return bits
+
+    def close(self) -> None:
+        raster.Rast_close(self._handle)
+
+
+def _each_row(rows: Array) -> Iterator[Any]:
+    row_type = ctypes.c_ubyte * rows.strides[0]
+    return iter((row_type * len(rows)).from_address(rows.ctypes.data))
+
+
+def mask_is_on() -> bool:
+    return bool(raster.Rast_maskfd() >= 0)
+
+
+def expand_rows(file: int, sizes: Sequence[int], compression: int, out: Array) -> bool:
+    """Decompress consecutive rows of these stored sizes; false if one is not whole."""
+    length = out.strides[0]
+    return all(
+        gis.G_read_compressed(file, size, target, length, compression) == length
+        for size, target in zip(sizes, _each_row(out), strict=True)
+    )
 
 
 class Writer:

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..methods.arrays import Array, Block
 from ..methods.fill import Fill
-from . import libraster
 from .grid import Grid
+from .reading import read_rows
 
 Result = TypeVar("Result")
 
@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 @lru_cache(maxsize=1)
 def _whole(names: tuple[str, ...], grid: Grid, dtype: str) -> Array:
     """A scene of one block is read once for all its passes."""
-    return libraster.read_rows(names, grid, range(grid.rows), dtype)
+    return read_rows(names, grid, range(grid.rows), dtype)
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Source:
         if self.grid.block_rows(len(self.names)) >= self.grid.rows:
             values = _whole(self.names, self.grid, self.dtype)[:, wide.start : wide.stop].copy()
         else:
-            values = libraster.read_rows(self.names, self.grid, wide, self.dtype)
+            values = read_rows(self.names, self.grid, wide, self.dtype)
         valid = np.isfinite(values[: self.essential].sum(0))
         for fill in self.fills:
             valid &= ~fill.find(values)

@@ -173,7 +173,9 @@ def check_order(before: Array, after: Array, later: Sequence[Raster], vouched: b
         return
     pair = thin(before, JUDGED_CELLS), thin(after, JUDGED_CELLS)
     order, gain = mismatch.better_order(*pair) or (None, 0.0)
-    order = order if gain > LIKELY_ORDER else mismatch.order_by_spectrum(*pair)
+    if gain <= LIKELY_ORDER:  # then only unlike spectra make it worth a word
+        by_spectrum = mismatch.order_by_spectrum(*pair)
+        order = by_spectrum and (order or by_spectrum)
     if order:
         (refuse if gain > EVIDENT_ORDER and not vouched else warn)(
             _(
