@@ -7,6 +7,11 @@ ifdef MODULE_TOPDIR
 # Under g.extension. Dir.make's own loops would hide a folder that fails.
 include $(MODULE_TOPDIR)/include/Make/Dir.make
 
+# GRASS 8.2 builds manuals with python3, and needs a package that another Python may lack.
+ifneq ($(shell python3 -c "import six" 2>&1),)
+export PATH := /usr/bin:$(PATH)
+endif
+
 default: htmldir
 	set -e; for module in $(MODULES); do $(MAKE) -C $$module; done
 

@@ -103,6 +103,7 @@ def test_a_seeded_sample_gives_the_stratified_estimate(project, tmp_path):
         project.run(MODULE, input="map", sample=20, seed=seed, sample_file=tmp_path / name, **more)
         return list(csv.DictReader((tmp_path / name).read_text().splitlines()))
 
+    refused(project, "word of SQL", MODULE, input="map", sample=20, sample_vector="check")
     points = draw("a.csv", 5, sample_vector="points")
     assert points == draw("b.csv", 5) != draw("c.csv", 6)
     assert column(points, "mapped") == list(np.repeat(["0", "1", "2"], 20))

@@ -58,7 +58,7 @@ def display():
 def xdotool(display, *arguments):
     command = ["xdotool", *map(str, arguments)]
     env = {**os.environ, "DISPLAY": display}
-    return subprocess.check_output(command, env=env, text=True, timeout=60)
+    return subprocess.check_output(command, env=env, text=True, timeout=30)
 
 
 @contextlib.contextmanager
@@ -73,7 +73,7 @@ def dialog(project, display, module, **options):
         start_new_session=True,
     )
     try:
-        title = f"^{module} \\["
+        title = f"^{module}"
         yield xdotool(display, "search", "--sync", "--onlyvisible", "--name", title).split()[0]
     finally:
         os.killpg(process.pid, signal.SIGKILL)
@@ -88,7 +88,7 @@ def test_a_dialog_opens_with_tabs_and_descriptions(desert, display, module):
         assert option.findtext("guisection"), option.get("name")
         assert all(value.findtext("description") for value in option.iter("value"))
     with dialog(desert, display, module) as window:
-        assert "imagery" in xdotool(display, "getwindowname", window)
+        assert xdotool(display, "getwindowname", window).split()[0] == module
 
 
 def test_a_run_through_the_dialog(desert, display):

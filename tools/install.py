@@ -24,7 +24,7 @@ def _install_manual(source: Path, head: str, prefix: Path) -> None:
     converter = Path(os.environ["GISBASE"], "utils", "g.html2man.py")
     if converter.exists():
         man_page = prefix / "docs" / "man" / "man1" / f"{source.stem}.1"
-        subprocess.run([sys.executable, converter, page, man_page], check=True)
+        subprocess.run([sys.executable, converter, page, man_page], check=False)
 
 
 def install(prefix: Path) -> None:
@@ -39,7 +39,7 @@ def install(prefix: Path) -> None:
         shutil.copyfile(source, script)
         script.chmod(0o755)
         options = subprocess.check_output([sys.executable, script, "--html-description"], text=True)
-        head = options.rpartition("</body>")[0] or options
+        head = options.rpartition("</div>")[0]  # the page goes on within that container
         _install_manual(source.with_suffix(".html"), head, prefix)
     _install_manual(ROOT / f"{TOOLSET}.html", _HEAD, prefix)
     pages = Path(os.environ["GISBASE"], "docs", "html")

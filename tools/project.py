@@ -53,6 +53,7 @@ class Project:
         self.env = {
             **os.environ,
             "GISBASE": base,
+            "GRASS_ADDON_BASE": str(folder / "addons"),
             "GISRC": str(folder / "gisrc"),
             "PATH": os.pathsep.join([*map(str, path), os.environ["PATH"]]),
             "LD_LIBRARY_PATH": f"{base}/lib",

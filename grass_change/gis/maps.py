@@ -1,6 +1,8 @@
 """Finding the maps that the user names."""
 
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
 
 from .. import limits
@@ -58,6 +60,21 @@ def with_its_parts(name: str) -> Iterator[str]:
     if tiles.exists():
         for tile in tiles.read_text(errors="replace").split():
             yield from with_its_parts(tile)
+
+
+def check_vector_name(name: str) -> None:
+    """A vector map's name is also its table's."""
+    import sqlite3
+
+    with suppress(sqlite3.Error), closing(sqlite3.connect(":memory:")) as database:
+        if re.fullmatch(r"[A-Za-z]\w*", name):
+            database.execute(f"create table {name} (cat)")
+            return
+    raise ChangeError(
+        _(
+            "<{name}> is not a legal vector name. Use letters, digits and _, and no word of SQL."
+        ).format(name=name)
+    )
 
 
 def vector_columns(vector: str) -> list[str]:

@@ -6,7 +6,6 @@ under scratch names and renamed by `commit`.
 
 import contextlib
 import os
-import re
 import secrets
 import shutil
 import socket
@@ -20,7 +19,7 @@ from ..files.staging import StagedFiles
 from ..methods.arrays import Array
 from . import libraster
 from .grid import Grid
-from .maps import element_path, with_its_parts
+from .maps import check_vector_name, element_path, with_its_parts
 from .modules import run_module
 from .records import Record, write_record
 from .styles import Style, apply_style
@@ -133,12 +132,7 @@ class Outputs:
     def claim_points(self, name: str, columns: str) -> Path:
         """Claim a vector map, and give the CSV file to write its points to, x and y first."""
         name, table = local_name(name), self.folder() / "points.csv"
-        if not re.fullmatch(r"[A-Za-z]\w*", name):
-            raise ChangeError(
-                _("<{name}> is not a legal vector name. Use letters, digits and _.").format(
-                    name=name
-                )
-            )
+        check_vector_name(name)
         self._check_free("vector", name)
         options = {"separator": "comma", "skip": 1, "columns": columns, "overwrite": True}
         self._last_steps.append(
