@@ -1,4 +1,5 @@
 import functools
+import shutil
 
 import pytest
 from support import data, synthetic_pair
@@ -6,9 +7,15 @@ from support import data, synthetic_pair
 from tools.project import Project, real_project
 
 
+@pytest.fixture(scope="session")
+def _empty(tmp_path_factory):
+    return Project(tmp_path_factory.mktemp("empty")).mapset.parent
+
+
 @pytest.fixture
-def project(tmp_path):
+def project(_empty, tmp_path):
     """An empty project in UTM."""
+    shutil.copytree(_empty, tmp_path / "gis" / "project")
     return Project(tmp_path / "gis")
 
 

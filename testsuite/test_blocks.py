@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
-from support import PAIR, bands, images, write_pair
+from support import PAIR, bands, images, warned, write_pair
 
 from grass_change.methods.arrays import Block
 from grass_change.methods.context import smooth
@@ -30,17 +30,16 @@ def test_nprocs_and_memory_change_nothing_under_a_mask(large, module, options, n
     # The mask also leaves one block wholly NULL.
     large.run("r.mapcalc", expression="MASK = (row() < 470 || row() > 960) && (row() + col()) % 97")
     runs = []
-    for limits in ({"nprocs": 1}, {"nprocs": 3}, {"nprocs": 4, "memory": 60}):
+    for limits in ({"nprocs": 3}, {"nprocs": 4, "memory": 60}):
         result = large.json(module, "--overwrite", **options, output="out", **limits)
         runs.append(({**result, "command": "", "warnings": ""}, large.read(name)))
-    for result, values in runs[1:]:
-        assert result == runs[0][0]
-        assert_array_equal(values, runs[0][1])
+    assert warned(result, "Running in one process")
+    assert runs[1][0] == runs[0][0]
+    assert_array_equal(runs[1][1], runs[0][1])
     assert runs[0][0]["total"]["cells"] == (large.read("MASK") > 0).sum()
 
 
 def test_the_speckle_window_has_no_seams(large):
-
     options = {"sar_before": "before.4", "sar_after": "after.4", "nprocs": 2}
     large.run("i.change.detect", **options, output="out", features="f")
     whole = ndimage.uniform_filter(large.read("after.4"), 5)

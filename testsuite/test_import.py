@@ -139,10 +139,9 @@ def test_quality_values_from_the_usgs_tables_are_masked(tmp_path, name, clear, c
     quality = next(path for path in product.iterdir() if re.search("BQA|QA_PIXEL", path.name))
     rewrite(quality, lambda values: np.resize([clear, cloud, shadow, snow], values.shape))
     kinds, has_data = read_tiff(quality)[0], np.isfinite(by_hand(product, "nir"))
-    project, result = imported(tmp_path, product)
-    assert warned(result, "is cloud or shadow")
     for mask, gone in (("cloud", [cloud]), ("shadow,snow", [shadow, snow])):
-        project.run(MODULE, "--overwrite", input=product, output="s", mask=mask)
+        project, result = imported(tmp_path, product, "--overwrite", mask=mask)
+        assert warned(result, "is cloud or shadow") == (mask != "cloud")
         assert_array_equal(np.isfinite(project.read("s.nir")), has_data & ~np.isin(kinds, gone))
 
 

@@ -16,8 +16,8 @@ from grass_change.gis import libraster, reading
 
 grid = libraster.region()
 rows = range(2, grid.rows)
-for name in sys.argv[2:]:
-    values = reading.read_rows([name], grid, rows, "float64")[0]
+names = sys.argv[2:]
+for name, values in zip(names, reading.read_rows(names, grid, rows, "float64", joint=True)):
     np.save(name, values)
     print(reading.read_directly(name, libraster.Reader(name, grid), grid, rows, values))
 """
@@ -67,7 +67,7 @@ def test_other_regions(holes, region, direct):
 
 
 def test_a_mask_that_spares_the_first_rows(holes):
-    holes.run("r.mapcalc", expression="north = if(row() < 10, 1, null())")
+    holes.run("r.mapcalc", file="-", stdin="north = if(row() < 10, 1, null())\nfull = 1.5")
     holes.run("r.mask", raster="north")
-    read(holes, "holes")
+    read(holes, "full", "holes")
     assert np.isnan(np.load(holes.folder / "holes.npy")[7:]).all()

@@ -14,6 +14,8 @@ from ..errors import ChangeError, _
 from .grid import Grid
 from .modules import run_module, run_program
 
+_fits_project: dict[str, bool] = {}  # by coordinate system; a process enters only one project
+
 
 @dataclass(frozen=True)
 class Image:
@@ -66,19 +68,21 @@ def _scratch_file(scratch: Path, suffix: str) -> str:
     return str(Path(tempfile.mkdtemp(dir=scratch), f"image{suffix}"))
 
 
-def _in_project(path: Path) -> bool:
-    try:
-        run_module("r.external", flags="j", input=path.absolute(), output="unused")
-    except ChangeError:
-        return False
-    return True
+def _in_project(path: Path, system: str) -> bool:
+    if system not in _fits_project:
+        try:
+            run_module("r.external", flags="j", input=path.absolute(), output="unused")
+            _fits_project[system] = True
+        except ChangeError:
+            _fits_project[system] = False
+    return _fits_project[system]
 
 
 def open_image(path: Path, scratch: Path) -> Image:
     info = describe(path)
     _west, step_x, shear_x, _north, shear_y, step_y = info.get("geoTransform", (0, 1, 0, 0, 0, -1))
     upright = step_x > 0 > step_y and not shear_x and not shear_y
-    foreign = bool(crs(info)) and not _in_project(path)
+    foreign = bool(crs(info)) and not _in_project(path, crs(info))
     if upright and not foreign:
         return Image(path, info, _grid(info))
     warp: tuple[str, ...] = ("-r", "near", "-et", "0")

@@ -3,9 +3,9 @@
 GRASS's row reader spends most of its time on single cells: it resamples each,
 swaps its bytes and tests it for NULL. A compressed floating-point map that lies
 on the region's grid needs none of that, so there the library only decompresses,
-and NumPy does the rest for whole rows. Everything else takes the long way: a
-mask, another resolution, integers, links and mosaics. One row of each block is
-read both ways, and any difference sends the block the long way too.
+and NumPy does the rest for whole rows. Everything else takes the long way:
+another resolution, integers, links and mosaics. One row of each block is read
+both ways, and any difference sends the block the long way too.
 """
 
 import os
@@ -67,8 +67,10 @@ def _stored_rows(raster: Raster, rows: range) -> Array | None:
     return values if whole else None
 
 
-def read_directly(name: str, reader: Reader, grid: Grid, rows: range, out: Array) -> bool:
-    """Fill `out` by the short cut, or say that it does not apply."""
+def read_directly(
+    name: str, reader: Reader, grid: Grid, rows: range, out: Array, hidden: Array | None = None
+) -> bool:
+    """Fill `out` by the short cut, with NaN where `hidden`, or say that it does not apply."""
     raster = libraster.describe(name)
     stored, offset = raster.grid, _offset(raster.grid, grid)
     if offset is None or not _is_plain(raster):
@@ -89,15 +91,25 @@ def read_directly(name: str, reader: Reader, grid: Grid, rows: range, out: Array
     np.copyto(covered, np.nan, where=np.unpackbits(bits, axis=1).view(bool)[columns])
     check = np.empty_like(out[:1])
     reader.read(range(top, top + 1), check)
+    if hidden is not None:
+        np.copyto(out, np.nan, where=hidden)
+        check[0, hidden[top - rows.start]] = np.nan
     return np.array_equal(check[0], out[top - rows.start], equal_nan=True)
 
 
-def read_rows(names: Sequence[str], grid: Grid, rows: range, dtype: str) -> Array:
-    """(maps, rows, columns) of floats. NULL and masked cells are NaN."""
+def read_rows(names: Sequence[str], grid: Grid, rows: range, dtype: str, joint: bool) -> Array:
+    """(maps, rows, columns) of floats. NULL and masked cells are NaN.
+
+    Only the long way applies a mask. `joint` says that a cell is of no use where the first
+    map is NULL: then that map alone need take the long way, and it masks the others.
+    """
     values = np.empty((len(names), len(rows), grid.cols), dtype)
-    may_cut_short = len(rows) >= LEAST_ROWS and not libraster.mask_is_on()
+    masked, hidden = libraster.mask_is_on(), None
     for name, band in zip(names, values, strict=True):
+        may_cut_short = len(rows) >= LEAST_ROWS and (not masked or hidden is not None)
         with closing(Reader(name, grid)) as reader:
-            if not (may_cut_short and read_directly(name, reader, grid, rows, band)):
+            if not (may_cut_short and read_directly(name, reader, grid, rows, band, hidden)):
                 reader.read(rows, band)
+        if masked and joint and hidden is None:
+            hidden = np.isnan(band)
     return values

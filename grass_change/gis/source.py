@@ -16,9 +16,9 @@ Result = TypeVar("Result")
 
 
 @lru_cache(maxsize=1)
-def _whole(names: tuple[str, ...], grid: Grid, dtype: str) -> Array:
+def _whole(names: tuple[str, ...], grid: Grid, dtype: str, joint: bool) -> Array:
     """A scene of one block is read once for all its passes."""
-    return read_rows(names, grid, range(grid.rows), dtype)
+    return read_rows(names, grid, range(grid.rows), dtype, joint)
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,12 @@ class Source:
     def read(self, rows: range, halo: int = 0) -> Block:
         """These rows, and up to `halo` more on either side."""
         wide = range(max(rows.start - halo, 0), min(rows.stop + halo, self.grid.rows))
+        joint = self.essential is None
         if self.grid.block_rows(len(self.names)) >= self.grid.rows:
-            values = _whole(self.names, self.grid, self.dtype)[:, wide.start : wide.stop].copy()
+            whole = _whole(self.names, self.grid, self.dtype, joint)
+            values = whole[:, wide.start : wide.stop].copy()
         else:
-            values = read_rows(self.names, self.grid, wide, self.dtype)
+            values = read_rows(self.names, self.grid, wide, self.dtype, joint)
         valid = np.isfinite(values[: self.essential].sum(0))
         for fill in self.fills:
             valid &= ~fill.find(values)

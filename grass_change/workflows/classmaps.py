@@ -66,7 +66,8 @@ class ClassMap:
     def source(self, *others: Raster) -> Source:
         """The other maps come first, and may be NULL where this one is not."""
         own = [self.raster, *filter(None, [self.extent])]
-        return Source(tuple(each.name for each in (*others, *own)), libraster.region())
+        names = tuple(each.name for each in (*others, *own))
+        return Source(names, libraster.region(), essential=0)
 
     def codes(self, block: Block) -> tuple[Array, Array]:
         """Of a block of `source`: the codes, and where there is data."""

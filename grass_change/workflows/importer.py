@@ -118,7 +118,7 @@ def _open_scene(run: Run, downloads: list[Download]) -> tuple[Scene, list[_Calib
             names.append(run.outputs.scratch_map())
             link(image, grid, names[-1:], run.outputs.folder(), unscale=False)
     assert grid
-    return run.scene(Source(tuple(names), grid)), calibrations
+    return run.scene(Source(tuple(names), grid, essential=0)), calibrations
 
 
 def _matched(scene: Scene, main: _Calibration, second: _Calibration) -> Normalisation:
