@@ -59,5 +59,5 @@ def desert(_synthetic, tmp_path):
 
 @pytest.fixture
 def large(_synthetic, tmp_path):
-    """The same, of four blocks."""
-    return _in_own_mapset(_synthetic((1500, 1100)), tmp_path)
+    """The same, of three blocks."""
+    return _in_own_mapset(_synthetic((1040, 1100)), tmp_path)

@@ -5,7 +5,8 @@ set -eu
 cd "$(dirname "$0")/.."
 
 missing=""
-extra=""
+extra=report
+can_venv='import ensurepip, sys; sys.exit(sys.version_info < (3, 11))'
 
 program() { # COMMAND PACKAGE
     command -v "$1" >/dev/null || missing="$missing $2"
@@ -43,13 +44,28 @@ install_missing() {
     missing=""
 }
 
-can_venv='import ensurepip, sys; sys.exit(sys.version_info < (3, 11))'
+install_python_packages() {
+    stamp=.venv/installed-$extra
+    if [ -e "$stamp" ] && [ -z "$(find pyproject.toml [ir].*/*.py -newer "$stamp")" ]; then
+        return
+    fi
+    echo "Installing i.change and its Python packages into .venv" >&2
+    if [ ! -x .venv/bin/pip ]; then
+        python=$(find_python "$can_venv") || {
+            echo "i.change needs Python 3.11 or newer." >&2
+            return 1
+        }
+        "$python" -m venv .venv
+    fi
+    .venv/bin/pip install -qq --disable-pip-version-check --no-compile --editable ".[$extra]"
+    touch "$stamp"
+}
 
 program grass grass-core
 program gdalinfo gdal-bin
 for purpose; do
     case $purpose in
-    run) extra=report ;;
+    run) ;;
     develop) extra="test" ;;
     test)
         extra="test"
@@ -84,19 +100,13 @@ for purpose; do
         ;;
     esac
 done
-[ -x .venv/bin/pip ] || find_python "$can_venv" >/dev/null || missing="$missing python3-venv"
-install_missing
-
-stamp=.venv/installed-$extra
-if [ ! -e "$stamp" ] || [ -n "$(find pyproject.toml [ir].*/*.py -newer "$stamp")" ]; then
-    echo "Installing i.change and its Python packages into .venv" >&2
-    if [ ! -x .venv/bin/pip ]; then
-        python=$(find_python "$can_venv") || {
-            echo "i.change needs Python 3.11 or newer." >&2
-            exit 1
-        }
-        "$python" -m venv .venv
-    fi
-    .venv/bin/pip install -qq --disable-pip-version-check --no-compile --editable ".[$extra]"
-    touch "$stamp"
+if [ ! -x .venv/bin/pip ] && ! find_python "$can_venv" >/dev/null; then
+    missing="$missing python3-venv"
+    install_missing
 fi
+install_python_packages &
+pip=$!
+status=0
+install_missing || status=$?
+wait $pip || status=$?
+exit $status
