@@ -2,7 +2,7 @@ import functools
 import shutil
 
 import pytest
-from support import data, synthetic_pair
+from support import LARGE, data, synthetic_pair
 
 from tools.project import Project, real_project
 
@@ -60,4 +60,4 @@ def desert(_synthetic, tmp_path):
 @pytest.fixture
 def large(_synthetic, tmp_path):
     """The same, of three blocks."""
-    return _in_own_mapset(_synthetic((1040, 1100)), tmp_path)
+    return _in_own_mapset(_synthetic(LARGE), tmp_path)

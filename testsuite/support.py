@@ -15,6 +15,7 @@ from tools import synthetic
 from tools.project import DATA, ROOT
 
 PAIR = {"before": "before", "after": "after"}
+LARGE = (1040, 1100)
 
 
 def data(*parts):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
-from support import PAIR, bands, images, warned, write_pair
+from support import LARGE, PAIR, bands, images, warned, write_pair
 
 from grass_change.methods.arrays import Block
 from grass_change.methods.context import smooth
@@ -92,5 +92,5 @@ def test_workers_run_under_any_start_method(large, method):
     options = ["input=before", "output=tc", "sensor=landsat7_etm", "nprocs=2"]
     subprocess.run([sys.executable, "-c", code, script, *options], env=large.env, check=True)
     weights = [0.3561, 0.3972, 0.3904, 0.6966, 0.2286, 0.1596]
-    wanted = np.tensordot(weights, images((1500, 1100))[0], 1)
+    wanted = np.tensordot(weights, images(LARGE)[0], 1)
     assert_allclose(large.read("tc.1"), wanted, atol=1e-6)

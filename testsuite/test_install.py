@@ -51,7 +51,7 @@ def source(tmp_path_factory):
 @pytest.fixture(scope="module")
 def venv(tmp_path_factory):
     folder = tmp_path_factory.mktemp("venv")
-    run(sys.executable, "-m", "venv", folder, cwd=folder)
+    run(sys.executable, "-m", "venv", "--without-pip", folder, cwd=folder)
     return folder / "bin"
 
 
@@ -87,14 +87,18 @@ def check_add_ons(prefix, outside):
     check_map(outside / "change.tif")
 
 
+def pip(venv):
+    return [sys.executable, "-m", "pip", "--python", venv / "python"]
+
+
 def pip_install(venv, what):
-    run(venv / "pip", "uninstall", "-y", "i.change", cwd=venv)
-    run(venv / "pip", "install", "--no-compile", what, cwd=venv)
+    run(*pip(venv), "uninstall", "-y", "i.change", cwd=venv)
+    run(*pip(venv), "install", "--no-compile", what, cwd=venv)
     assert all((venv / name).exists() for name in (*MODULES, "grass-change"))
 
 
 def test_a_wheel_puts_the_modules_and_the_launcher_on_path(source, venv, outside):
-    run(venv / "pip", "wheel", "--no-deps", source, cwd=outside)
+    run(*pip(venv), "wheel", "--no-deps", source, cwd=outside)
     pip_install(venv, next(outside.glob("*.whl")))
     in_grass(outside, JOB, PATH=f"{venv}:{os.environ['PATH']}")
     check_map(outside / "change.tif")

@@ -55,7 +55,7 @@ def test_kappa_agrees_with_r_kappa(real):
     project.run("r.mapcalc", expression="flag = out > 0")
     project.run("r.mapcalc", expression="truth = if(reference < 255, reference, null())")
     printed = project.run("r.kappa", classification="flag", reference="truth")
-    theirs = float(re.search(r"Kappa\s+Kappa Variance\s+(\S+)", printed)[1])
+    theirs = float(re.search(r"Kappa\s+Kappa Variance.*\s+(\S+)", printed)[1])
     assert result["accuracy"]["kappa"] == pytest.approx(theirs, abs=1e-5)
     project.run("r.mapcalc", expression="coded = if(isnull(truth), 255, truth)")
     coded = project.json(MODULE, input="out", reference="coded")
