@@ -1,12 +1,15 @@
 import csv
 import io
 import re
+import subprocess
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from support import PAIR, cva, refused, warned
+from support import PAIR, cva, read_tiff, refused, warned
 
+from grass_change.methods.legend import to_rgb
+from grass_change.methods.schemes import SCHEMES
 from tools.project import Project
 
 MODULE = "r.change.report"
@@ -156,3 +159,12 @@ def test_a_map_written_over_by_another_module_loses_its_record(desert):
     assert desert.json(MODULE, input="copy")["run"]["method"] == "robust"
     assert desert.json(MODULE, input="out")["run"] is None
     refused(desert, "no class codes", MODULE, input="before.1")
+
+
+def test_d_legend_draws_every_class_in_its_colour(desert, tmp_path):
+    desert.run("i.change.detect", **PAIR, output="out")
+    picture = tmp_path / "legend.png"
+    env = {**desert.env, "GRASS_RENDER_IMMEDIATE": "png", "GRASS_RENDER_FILE": str(picture)}
+    subprocess.run(["d.legend", "raster=out"], env=env, check=True)
+    drawn = set(map(tuple, read_tiff(picture)[:3].reshape(3, -1).T.tolist()))
+    assert {to_rgb(colour) for _label, colour in SCHEMES["desert"].legend().values()} <= drawn

@@ -102,6 +102,13 @@ def test_coefficients(saved):
     assert (found.bands, found.level) == (("green", "red", "nir"), "reflectance")
 
 
+def test_a_guessed_code_page_is_said(tmp_path):
+    (tmp_path / "legend.csv").write_bytes(LEGEND.encode("cp1252"))
+    with pytest.warns(ChangeWarning, match="Windows-1252"):
+        read_legend(tmp_path / "legend.csv")
+
+
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 def test_legends(saved):
     found = read_legend(saved(LEGEND))
     classes = {code: (label.lower(), colour) for code, (label, colour) in found.classes.items()}
@@ -126,6 +133,8 @@ def test_mtl(saved):
         "TM 2 3 4\nWetness 0.8 0 -0.6\nBrightness 0.48 0.6 0.64\nGreenness 0.36 \u2212 0.8 0.48",
         "band,brightness,greenness,wetness\n2,0.48,0.36,0.8\n3,0.6,-0.8,0\n4,0.64,0.48,-0.6",
         "band,brightness,greenness,wetness\ng,0.48,0.36,0.8\nr,0.6,-0.8,0\nn,0.64,0.48,-0.6",
+        "b2,b3,b4,name,note\n0.48,0.6,0.64,brightness,ok\n0.36,-0.8,0.48,greenness,\n"
+        "0.8,0,-0.6,wetness,",
         "set,component,bands,weights\ns,brightness,a;b;c,0.48;0.6;0.64\n"
         "s,greenness,a;b;c,0.36;-0.8;0.48\ns,wetness,a;b;c,0.8;0;-0.6",
     ],
@@ -154,6 +163,8 @@ def test_a_mistyped_coefficient_gets_a_warning(plain):
         (read_coefficients, "x" * (16 * 2**20 + 1), "limit of 16 MB"),
         (read_legend, LEGEND.replace("4,3,bare", "4,3,sand"), "line 7: give class 3 one label"),
         (read_legend, LEGEND.replace("10:20:30", "sky"), "'sky' is not a colour"),
+        (read_legend, "class,colour\n1,#00aa00", "needs the columns class and label"),
+        (read_points, POINTS.replace("500015.5", "#DIV/0!"), "'#DIV/0!' in column 1"),
         (read_points, "1,2,3,4\n5,6,7,8", "needs the columns"),
         (read_points, 'x,y,class\n"500,015",2,1', "thousands or decimals"),
         (read_mtl, MTL[:500], "cut short"),

@@ -77,9 +77,20 @@ def _body(table: Table) -> tuple[list[str], list[Row]]:
     return above, [table.rows[index] for index in used]
 
 
+def _names_first(above: list[str], rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """Under a full header, the components' names may stand anywhere, and notes beside them."""
+    texts = [n for n in range(len(above)) if all(to_number(row.cell(n)) is None for row in rows)]
+    names = [n for n in texts if any(_component(row.cell(n)) in COMPONENTS for row in rows)]
+    notes = [n for n in texts if plain_word(above[n]) not in ROLES]
+    if not names or notes == [0] or max(len(row.cells) for row in rows) != len(above):
+        return above, rows
+    kept = [names[0], *(n for n in range(len(above)) if n not in notes)]
+    return [above[n] for n in kept], [replace(x, cells=[x.cell(n) for n in kept]) for x in rows]
+
+
 def _labelled_matrix(table: Table) -> tuple[list[str], list[str], np.ndarray]:
     """The names of the rows and of the columns ("" where there are none), and the numbers."""
-    above, rows = _body(table)
+    above, rows = _names_first(*_body(table))
     skipped = int(any(to_number(row.cells[0]) is None for row in rows))
     if skipped and sum(to_number(row.cells[0]) is None for row in rows) <= len(rows) / 2:
         skipped = 0  # no names, but a mistyped number

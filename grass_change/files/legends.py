@@ -68,6 +68,8 @@ def _layout(table: Table) -> tuple[dict[str, int], list[Row]]:
         places = row.columns(_COLUMNS)
         if "label" in places and {"direction", "class"} & set(places):
             return places, [each for each in table.rows[index:] if each.cells != row.cells]
+        if len(places) > 1:
+            raise row.error(_("the header needs the columns class and label. Add what it lacks."))
         if to_number(row.cells[0]) is not None and len(row.cells) > 1:
             names = list(_COLUMNS)[to_number(row.cells[1]) is None :]
             return {name: place for place, name in enumerate(names)}, table.rows[index:]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .. import limits
-from ..errors import ChangeError, _
+from ..errors import ChangeError, _, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,12 +22,13 @@ _MARKS = (
 _MINUS_SIGNS = dict.fromkeys([0x2212, *range(0x2010, 0x2016)], "-")
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0x1A])
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_COMMENT = re.compile(r'\s*"?#(?![0-9a-fA-F]{6}\b)')  # a colour is no comment
+# Neither a colour nor a spreadsheet's error, such as #DIV/0!, begins a comment.
+_COMMENT = re.compile(r'\s*"?#(?![0-9a-fA-F]{6}\b|N/A|[A-Z/0]+[!?])')
 _LOOSE_MINUS = re.compile(r"(?<= )\u2212 (?=[0-9.])")  # as PDFs space it
 _DECIMAL_COMMAS = re.compile(r"\d,\d+ +\S?\d+,\d")
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: str | Path) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, errors="replace")
@@ -38,6 +39,11 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode()
     except UnicodeDecodeError:
+        if b"\0" not in data:
+            guess = _(
+                "'{path}' is read as Windows-1252. If its text looks wrong, save it as UTF-8."
+            )
+            warn(guess.format(path=path))
         return data.decode("cp1252", errors="replace")
 
 
@@ -58,7 +64,7 @@ def read_lines(path: str | Path) -> list[str]:
                 path=path, limit=limits.TEXT_BYTES // 2**20
             )
         )
-    text = _decode(data).rstrip("\0 \r\n").translate(_INVISIBLE)
+    text = _decode(data, path).rstrip("\0 \r\n").translate(_INVISIBLE)
     if "\0" in text:
         raise ChangeError(_("'{path}' is not a text file. Save it as text.").format(path=path))
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").splitlines()

@@ -58,6 +58,7 @@ def guarded(show: Callable[[str], Any], fatal: Callable[[str], Any]) -> Iterator
             seen.append(str(message))
             show(str(message))
 
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     warnings.simplefilter("always", ChangeWarning)
     warnings.showwarning = collect  # type: ignore[assignment]
     for number in _SIGNALS:

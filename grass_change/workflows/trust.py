@@ -63,4 +63,5 @@ def check_shift(imagery: Imagery) -> dict[str, Any]:
                 "will show as change. Co-register the dates, with i.rectify or r.region."
             ).format(*found)
         )
-    return {"shift": {"east": round(found[0], 2), "north": round(found[1], 2)}}
+    east, north = (round(each, 2) + 0.0 for each in found)  # never -0
+    return {"shift": {"east": east, "north": north}}
