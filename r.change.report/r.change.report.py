@@ -106,9 +106,9 @@
 # %end
 # %option
 # % key: ignore
-# % type: integer
+# % type: string
 # % multiple: yes
-# % description: Reference values that mean unlabelled
+# % description: Reference values that mean unlabelled, or none
 # % guisection: Accuracy
 # %end
 # %option

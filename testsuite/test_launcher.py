@@ -57,6 +57,30 @@ def test_the_overlap_is_mapped_in_paths_with_spaces_and_accents(tmp_path):
     assert summary["command"].startswith("grass-change ")
 
 
+def test_a_fourth_band_is_a_mask_only_if_it_looks_like_one(tmp_path):
+    before, after = ((300 * each[:4]).clip(1, 255).astype(np.uint8) for each in images())
+    after[3] = np.where(np.arange(120) < 30, 0, 255)
+    paths = [write_tiff(tmp_path / f"{n}.tif", x) for n, x in enumerate((before, after))]
+    for path, bands, cells in zip(paths, (4, 3), (90 * 120, 90 * 90), strict=True):
+        summary = launch(path, path, tmp_path / path.stem, prelude=NO_MATPLOTLIB)
+        assert (len(summary["bands"]), summary["total"]["cells"]) == (bands, cells)
+
+
+def test_fill_of_a_scaled_file_is_found_and_described_bands_are_picked(tmp_path):
+    paths = []
+    for index, bands in enumerate(images()):
+        coded = (bands[[2, 1, 0, 3, 4, 5, 5]] * 10_000 + 1000).astype(np.uint16)
+        coded[:, : 7 * index] = 0
+        paths.append(write_tiff(tmp_path / f"{index}.tif", coded))
+        with rasterio.open(paths[-1], "r+") as image:
+            image.scales, image.offsets = [1e-4] * 7, [-0.1] * 7
+            image.descriptions = ("Red", "Green", "Blue", "NIR", "SWIR 1", "SWIR 2", "thermal")
+    summary = launch(*paths, tmp_path / "out", prelude=NO_MATPLOTLIB)
+    assert warned(summary, "stored value 0 looks like no data")
+    assert summary["total"]["cells"] == 83 * 120
+    assert_allclose(summary["normalization"]["gain"], 1 / np.array(synthetic.LATER_GAIN), rtol=0.02)
+
+
 def test_no_data_scale_and_offset_are_honoured_and_matplotlib_is_optional(tmp_path):
     before = np.round(images()[0], 4)
     coded = np.round(before * 10_000 + 1000).astype(np.uint16)

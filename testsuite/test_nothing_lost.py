@@ -4,10 +4,11 @@ import signal
 import subprocess
 import time
 
+import numpy as np
 import psutil
 import pytest
 from numpy.testing import assert_array_equal
-from support import PAIR, bands, check_refusal, refused, synthetic_pair
+from support import PAIR, bands, check_refusal, refused, synthetic_pair, write_tiff
 
 from tools.project import words
 
@@ -51,6 +52,10 @@ def test_no_output_replaces_an_input_or_another_output(project, tmp_path):
         "Cannot write": {"output": "out", "report": tmp_path / "no" / "report.html"},
     }.items():
         refused(project, pattern, DETECT, "--overwrite", **PAIR, **options)
+    image = write_tiff(tmp_path / "linked.tif", np.ones((1, 30, 30)), west=0, north=900)
+    project.run("r.external", input=image, output="linked")
+    refused(project, "is an input", "r.change.report", "--overwrite", input="linked", output=image)
+    project.run("g.remove", "-f", type="raster", name="linked")
     refused(project, "exists", "r.change.report", input="before.1", output=axes)
     assert (contents(project), axes.read_text()) == (earlier, text)
 

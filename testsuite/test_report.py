@@ -168,3 +168,11 @@ def test_d_legend_draws_every_class_in_its_colour(desert, tmp_path):
     subprocess.run(["d.legend", "raster=out"], env=env, check=True)
     drawn = set(map(tuple, read_tiff(picture)[:3].reshape(3, -1).T.tolist()))
     assert {to_rgb(colour) for _label, colour in SCHEMES["desert"].legend().values()} <= drawn
+
+
+def test_a_mask_of_0_and_255_is_change_against_no_change(project):
+    project.write("truth", np.array([[0, 0, 255, 255]]))
+    project.write("map", np.array([[0, 3, 2, 4]]))
+    assert project.json(MODULE, input="map", reference="truth")["accuracy"]["overall"] == 0.75
+    project.run("r.null", map="map", setnull=0)
+    assert warned(project.json(MODULE, input="map", reference="truth"), "no class 0")

@@ -76,6 +76,17 @@ def test_planted_change_is_found_however_common(project, share):
     assert (change[~planted] > 0).mean() <= 0.02
 
 
+@pytest.mark.parametrize("pair", ["dubai_landsat", "urmia"])
+def test_water_counts_as_stable_ground_where_most_of_the_land_has_changed(project, pair):
+    image = read_tiff(data(pair, "before.tif"))[:, ::3, ::3]
+    planted = np.zeros(image.shape[1:], bool)
+    planted[round(0.55 * len(planted)) :] = True
+    later = recalibrated(np.where(planted, 0.6 * image, image))[0]
+    change = detect(project, write_pair(project, image, later))[0]
+    assert (change[planted] > 0).mean() >= 0.95
+    assert (change[~planted] > 0).mean() <= 0.02
+
+
 def test_the_synthetic_deserts_three_changes_get_their_labels(desert):
     change, result = detect(desert, confidence="sure", magnitude="size")
     truth, size = synthetic.truth(change.shape), desert.read("size")

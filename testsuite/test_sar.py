@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import ndimage
-from support import kappa_on_reference, labels, refused, write_pair
+from support import kappa_on_reference, labels, refused, warned, write_pair
 
 SAR = {"sar_before": "s1", "sar_after": "s2"}
 # NDR up, steady and down in rows; NDVI up, steady and down in columns.
@@ -44,6 +44,16 @@ def test_vector_fusion_cuts_the_length_and_decision_fusion_takes_the_union(proje
     limits = {**LIMITS, "ndvi_thresholds": "-0.1,0.45"}
     project.run("i.cva", "-z", **given, output="d", fusion="decision", **limits)
     assert_array_equal(project.read("d_change"), [[2, 2, 3], [0, 0, 4], [5, 5, 4]])
+
+
+def test_speckle_alone_gets_a_threshold_and_a_warning(project):
+    for name, speckle in zip(
+        SAR.values(), np.random.default_rng(0).rayleigh(size=(2, 200, 200)), strict=True
+    ):
+        project.write(name, speckle)
+    result = project.json("i.cva", **SAR, output="v")
+    assert result["maps"]["change"] == "v_change"
+    assert warned(result, "may be noise")
 
 
 def test_one_run_from_the_raw_bands_finds_its_own_thresholds(project):

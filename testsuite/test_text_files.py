@@ -135,12 +135,18 @@ def test_mtl(saved):
         "band,brightness,greenness,wetness\ng,0.48,0.36,0.8\nr,0.6,-0.8,0\nn,0.64,0.48,-0.6",
         "b2,b3,b4,name,note\n0.48,0.6,0.64,brightness,ok\n0.36,-0.8,0.48,greenness,\n"
         "0.8,0,-0.6,wetness,",
+        "W,0.8,0,-0.6\nG,0.36,-0.8,0.48\nB,0.48,0.6,0.64",
         "set,component,bands,weights\ns,brightness,a;b;c,0.48;0.6;0.64\n"
         "s,greenness,a;b;c,0.36;-0.8;0.48\ns,wetness,a;b;c,0.8;0;-0.6",
     ],
 )
 def test_coefficient_tables_as_papers_print_them(plain, text):
     assert_array_equal(read_coefficients(plain(text)).weights, WEIGHTS)
+
+
+def test_columns_are_known_by_their_usual_names(plain):
+    text = COEFFICIENTS.replace("green,red,nir", "Near infrared,Red (B3),B2: green")
+    assert read_coefficients(plain(text)).bands == ("nir", "red", "green")
 
 
 def test_a_mistyped_coefficient_gets_a_warning(plain):
@@ -165,6 +171,8 @@ def test_a_mistyped_coefficient_gets_a_warning(plain):
         (read_legend, LEGEND.replace("10:20:30", "sky"), "'sky' is not a colour"),
         (read_legend, "class,colour\n1,#00aa00", "needs the columns class and label"),
         (read_points, POINTS.replace("500015.5", "#DIV/0!"), "'#DIV/0!' in column 1"),
+        (read_coefficients, COEFFICIENTS.replace("green,red,nir", "B4,B3,B2"), "rising order"),
+        (read_legend, "class label\n1 dry land\n2 wet land", "Put quotes around the label"),
         (read_points, "1,2,3,4\n5,6,7,8", "needs the columns"),
         (read_points, 'x,y,class\n"500,015",2,1', "thousands or decimals"),
         (read_mtl, MTL[:500], "cut short"),

@@ -1,5 +1,6 @@
 """Tasseled cap coefficient files. docs/formats.md has the format."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import ChangeError, _
-from ..methods.sensors import ROLES
+from ..methods.sensors import ROLES, role_of_label
 from ..methods.tasscap import COMPONENTS, LEVELS, Coefficients, check_orthonormal
 from .text import Row, Table, plain_word, read_table, to_number
 
@@ -119,6 +120,28 @@ def _check_unique(names: list[str], known: tuple[str, ...], path: str) -> None:
             )
 
 
+def _components(names: list[str]) -> list[str]:
+    words = [_component(name) for name in names]
+    initials = {name[0]: name for name in COMPONENTS}
+    return [initials.get(word, word) for word in words] if {"b", "g"} <= set(words) else words
+
+
+def _bands(headers: list[str], path: str) -> list[str]:
+    """Columns without roles go with the bands by their order, so it must be the usual one."""
+    roles = map(role_of_label, headers)
+    bands = [x if x in ROLES else plain_word(text) for x, text in zip(roles, headers, strict=True)]
+    found = [re.fullmatch(r"[a-z]*(\d{1,3})", band or "") for band in bands if band not in ROLES]
+    numbers = [int(each[1]) for each in found if each]
+    if numbers != sorted(numbers):
+        raise ChangeError(
+            _(
+                "The bands in '{path}' are not in rising order. Reorder them, or name them "
+                "blue, green, red, nir, swir1 and swir2."
+            ).format(path=path)
+        )
+    return [band or "" for band in bands]
+
+
 def read_coefficients(path: str) -> Coefficients:
     """The first three components of a table, with components in its rows or its columns."""
     table = read_table(path)
@@ -127,7 +150,7 @@ def read_coefficients(path: str) -> Coefficients:
     names, bands, matrix = _labelled_matrix(table)
     if any(_component(band) in COMPONENTS for band in bands) or len(names) > len(bands):
         names, bands, matrix = bands, names, matrix.T
-    names, bands = [_component(name) for name in names], [plain_word(band) for band in bands]
+    names, bands = _components(names), _bands(bands, path)
     _check_unique(names, COMPONENTS, path)
     _check_unique(bands, ROLES, path)
     if not set(names) & set(COMPONENTS):

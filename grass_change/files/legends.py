@@ -67,7 +67,10 @@ def _layout(table: Table) -> tuple[dict[str, int], list[Row]]:
     for index, row in enumerate(table.rows):
         places = row.columns(_COLUMNS)
         if "label" in places and {"direction", "class"} & set(places):
-            return places, [each for each in table.rows[index:] if each.cells != row.cells]
+            rows = [each for each in table.rows[index:] if each.cells != row.cells]
+            for wide in (each for each in rows if len(each.cells) > len(row.cells)):
+                raise wide.error(_("more cells than the header has. Put quotes around the label."))
+            return places, rows
         if len(places) > 1:
             raise row.error(_("the header needs the columns class and label. Add what it lacks."))
         if to_number(row.cells[0]) is not None and len(row.cells) > 1:

@@ -13,7 +13,7 @@ from .. import limits
 from ..errors import ChangeError, _
 from .mtl import Product, read_mtl
 
-_ARCHIVE = re.compile(r".*\.(tar|tgz|tar\.(gz|bz2|xz))", re.IGNORECASE)
+_ARCHIVE = re.compile(r".*\.(tar|tgz|tar( ?\(\d+\))?\.(gz|bz2|xz))", re.IGNORECASE)
 _METADATA = re.compile(r"(?!\.).*MTL\.txt", re.IGNORECASE)
 _WANTED = re.compile(r"(?!\.).*(MTL\.txt|_(B[1-7]|BQA|QA_PIXEL)\.TIFF?)", re.IGNORECASE)
 
@@ -90,7 +90,7 @@ def _find_metadata(folder: Path, given: Path) -> Path:
     raise ChangeError(
         _(
             "'{path}' holds no _MTL.txt file, so it is no Landsat product or is incomplete. "
-            "Download the whole product."
+            "Give the product's own folder or archive, or download it whole."
         ).format(path=given)
     )
 

@@ -6,14 +6,18 @@ Nothing here loads GRASS's C library, so the launcher can use it from outside.
 import json
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..errors import ChangeError, _
+from ..methods.arrays import Array
 from .grid import Grid
 from .modules import run_module, run_program
 
+GLANCE_SIDE = 256
 _fits_project: dict[str, bool] = {}  # by coordinate system; a process enters only one project
 
 
@@ -29,6 +33,10 @@ class Image:
     @property
     def bands(self) -> list[dict[str, Any]]:
         return [band for band in self.info["bands"] if band.get("colorInterpretation") != "Alpha"]
+
+    @property
+    def is_scaled(self) -> bool:
+        return any((band.get("scale", 1), band.get("offset", 0)) != (1, 0) for band in self.bands)
 
 
 def describe(path: Path) -> dict[str, Any]:
@@ -88,9 +96,29 @@ def open_image(path: Path, scratch: Path) -> Image:
     warp: tuple[str, ...] = ("-r", "near", "-et", "0")
     if foreign:
         warp += ("-t_srs", run_module("g.proj", flags="wf").strip())
-    view = _scratch_file(scratch, ".vrt")
-    run_program(["gdalwarp", "-q", "-of", "VRT", *warp, str(path.absolute()), view])
-    return Image(path, info, _grid(describe(Path(view))), warp)
+    warped = _scratch_file(scratch, ".vrt")
+    run_program(["gdalwarp", "-q", "-of", "VRT", *warp, str(path.absolute()), warped])
+    return Image(path, info, _grid(describe(Path(warped))), warp)
+
+
+def _translated(path: Path, scratch: Path, suffix: str, *options: str) -> Path:
+    result = _scratch_file(scratch, suffix)
+    run_program(["gdal_translate", "-q", *options, str(path.absolute()), result])
+    return Path(result)
+
+
+def view(image: Image, scratch: Path, *options: str) -> Image:
+    """The same cells on the same grid, as these options of gdal_translate describe them."""
+    path = _translated(image.path, scratch, ".vrt", "-of", "VRT", *options)
+    return replace(image, path=path, info=describe(path))
+
+
+def glance(image: Image, scratch: Path) -> Array:
+    """(bands, cells) of stored values from all over the image, an alpha band's too."""
+    size = [str(min(side, GLANCE_SIDE)) for side in image.info["size"]]
+    options = ["-of", "ENVI", "-co", "INTERLEAVE=BSQ", "-ot", "Float64", "-outsize", *size]
+    values = np.fromfile(_translated(image.path, scratch, ".raw", *options))
+    return values.reshape(len(image.info["bands"]), -1)
 
 
 def _copy_command(image: Image, grid: Grid) -> list[str]:
@@ -114,20 +142,25 @@ def _copy_command(image: Image, grid: Grid) -> list[str]:
     return ["gdal_translate", "-srcwin", *map(str, (round(left), round(top), part.cols, part.rows))]
 
 
-def link(image: Image, grid: Grid, names: Sequence[str], scratch: Path, unscale: bool) -> None:
-    """Link each band under its name. No-data is NULL; `unscale` applies scale and offset.
+def link(
+    image: Image, grid: Grid, names: Sequence[str | None], scratch: Path, unscale: bool
+) -> None:
+    """Link each band that has a name. No-data is NULL; `unscale` applies scale and offset.
 
     The links point to a plain copy: GRASS reads by rows and band by band, which
     would decode a tiled or interleaved file many times over.
     """
-    source, copy = str(image.path.absolute()), _scratch_file(scratch, ".tif")
-    if unscale and any((x.get("scale", 1), x.get("offset", 0)) != (1, 0) for x in image.bands):
-        scaled = _scratch_file(scratch, ".vrt")
-        run_program(
-            ["gdal_translate", "-q", "-of", "VRT", "-unscale", "-ot", "Float32", source, scaled]
-        )
-        source = scaled
+    source, copy = image.path.absolute(), _scratch_file(scratch, ".tif")
+    if unscale and image.is_scaled:
+        source = _translated(source, scratch, ".vrt", "-of", "VRT", "-unscale", "-ot", "Float32")
     layout = ["-co", "INTERLEAVE=BAND", "-co", "BIGTIFF=IF_SAFER"]
-    run_program([*_copy_command(image, grid), "-q", "-of", "GTiff", *layout, source, copy])
+    try:
+        run_program([*_copy_command(image, grid), "-q", "-of", "GTiff", *layout, str(source), copy])
+    except ChangeError as error:
+        advice = _("'{name}' cannot be read whole. Download it again.").format(name=image.path.name)
+        if "No space left" in str(error):
+            advice = _("The disk of '{0}' is full. Free some space.").format(scratch.parent)
+        raise ChangeError(f"{advice} {str(error)[:200]}") from None
     for band, name in zip(image.bands, names, strict=False):
-        run_module("r.external", flags="o", input=copy, band=band["band"], output=name)
+        if name:
+            run_module("r.external", flags="o", input=copy, band=band["band"], output=name)

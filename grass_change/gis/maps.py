@@ -1,5 +1,6 @@
 """Finding the maps that the user names."""
 
+import os
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, suppress
@@ -60,6 +61,13 @@ def with_its_parts(name: str) -> Iterator[str]:
     if tiles.exists():
         for tile in tiles.read_text(errors="replace").split():
             yield from with_its_parts(tile)
+
+
+def linked_file(name: str) -> str | None:
+    """The file that holds the cells of an r.external link."""
+    link = element_path("cell_misc", name) / "gdal"
+    found = link.exists() and re.search(r"^file: (.*)", os.fsdecode(link.read_bytes()), re.M)
+    return found[1] if found else None
 
 
 def check_vector_name(name: str) -> None:

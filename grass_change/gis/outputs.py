@@ -19,7 +19,7 @@ from ..files.staging import StagedFiles
 from ..methods.arrays import Array
 from . import libraster
 from .grid import Grid
-from .maps import check_vector_name, element_path, with_its_parts
+from .maps import check_vector_name, element_path, linked_file, with_its_parts
 from .modules import run_module
 from .records import Record, write_record
 from .styles import Style, apply_style
@@ -80,8 +80,10 @@ class Outputs:
 
     def protect(self, names: Iterable[str]) -> None:
         """Note input maps, by their full names, so that no output replaces one."""
-        for name in names:
-            self._inputs.update(with_its_parts(name))
+        parts = {part for name in names for part in with_its_parts(name)} - self._inputs
+        self._inputs |= parts
+        for path in filter(None, map(linked_file, parts)):
+            self.files.protect(path)
         for name in self._maps:
             self._check_not_input(name)
 

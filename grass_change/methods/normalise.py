@@ -19,8 +19,9 @@ REFITS = 8
 # Stable cells lie within this many medians of squared distance: the 97.5% point
 # of an exponential distribution, as errors shared between bands roughly give.
 STABLE_MEDIANS = np.log(1 - 0.975) / np.log(0.5)
-# Water agrees with itself under any gain, so it gets this many votes for each of the land's.
-WATER_VOTES = 0.25
+# Water agrees with itself under any gain, so it must never carry the median alone.
+# It gets at most this many votes for each of the land's.
+WATER_VOTES = 0.5
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,8 @@ def fit_robust(
     line = Normalisation(unit_gain, (centre_y - centre_x) / scale_x)
     if adjust:
         line = _least_median_line(thin(x, SEARCH_CELLS), thin(y, SEARCH_CELLS), unit_gain)
-    stable = np.ones(len(index), bool)
+    distance = _distance(line, x, y)
+    stable = distance <= np.median(distance)  # it grows from here, as far as the misfit is noise
     for _refit in range(REFITS):
         stable = _stable(_distance(line, x, y), stable & land if (stable & land).any() else stable)
         if adjust:

@@ -19,6 +19,8 @@ LEAST_NOISE = 1e-3
 STANDING_WATER_WEIGHT = 1 / 3
 # Noise alone passes the lowest threshold in this share of single cells.
 FALSE_ALARMS = 0.01
+# The threshold leaves at least these shares of the scene, and of its land, unchanged.
+LEAST_UNCHANGED, LEAST_UNCHANGED_LAND = 0.4, 0.1
 # The threshold is raised toward Otsu's by at most this factor.
 LARGEST_RAISE = 1.5
 # A cell lends its neighbours at most this many thresholds. With two, the edge of
@@ -89,24 +91,35 @@ def noise_limit(bands: int) -> float:
     return float((1 - variance + NormalDist().inv_cdf(1 - FALSE_ALARMS) * variance**0.5) ** 1.5)
 
 
-def choose_threshold(smoothed: Array, bands: int) -> float:
+def on_land(values: Array, standing_water: Array) -> Array:
+    """The land's values; or all, where there is next to no land."""
+    return values[~standing_water] if standing_water.mean() < 0.99 else values
+
+
+def choose_threshold(smoothed: Array, standing_water: Array, bands: int) -> float:
     """A threshold between the minimum-error cut and Otsu's, and above the noise.
 
     The minimum-error cut marks where the stable class ends, and errs low when
     that class has a tail. Otsu's halves the way to the changed class, and errs
     high. Both would split a scene with no change, which the noise limit prevents.
+    Standing water sets no threshold, but counts toward the scene's stable part.
     """
-    low = max(min_error(smoothed, least_unchanged=0.4), noise_limit(bands))
-    return low * float(np.clip(np.sqrt(otsu(smoothed) / low), 1, LARGEST_RAISE))
+    land = on_land(smoothed, standing_water)
+    water = 1 - len(land) / len(smoothed)
+    least = max((LEAST_UNCHANGED - water) / (1 - water), LEAST_UNCHANGED_LAND)
+    low = max(min_error(land, least), noise_limit(bands))
+    return low * float(np.clip(np.sqrt(otsu(land) / low), 1, LARGEST_RAISE))
 
 
 def stable_share(noise: NoiseModel, before: Array, after: Array) -> float:
     """The share of these normalised cells that look unchanged, each judged alone."""
     before, after = thin(before, FIT_CELLS), thin(after, FIT_CELLS)
     evidence = noise.evidence(before, after)
+    water = np.zeros(len(evidence), bool)
     if noise.water:
-        evidence[noise.water.apply(before) & noise.water.apply(after)] *= STANDING_WATER_WEIGHT
-    return float((evidence <= choose_threshold(evidence, len(before))).mean())
+        water = noise.water.apply(before) & noise.water.apply(after)
+    evidence[water] *= STANDING_WATER_WEIGHT
+    return float((evidence <= choose_threshold(evidence, water, len(before))).mean())
 
 
 def in_context(evidence: Array, valid: Array, threshold: float) -> Array:

@@ -13,13 +13,22 @@ OLI = ("2", "3", "4", "5", "6", "7")
 MSI = ("2", "3", "4", "8", "11", "12")
 # By the prefixes of GRASS's semantic labels, as in L8_4.
 BAND_NUMBERS = {"L4": TM, "L5": TM, "L7": TM, "L8": OLI, "L9": OLI, "S2": MSI}
+_SPELLINGS = {
+    "nearinfrared": "nir",
+    "nir08": "nir",
+    "shortwaveinfrared1": "swir1",
+    "swir16": "swir1",
+    "shortwaveinfrared2": "swir2",
+    "swir22": "swir2",
+}
 
 
 def role_of_label(label: str) -> str | None:
     """The role that a semantic label names; None for a label that says nothing of it."""
-    plain = re.sub(r"[_ -]", "", label.lower())
-    if plain in ROLES:
-        return plain
+    for part in re.split(r"[():]", label.lower()):  # as in "Red (B3)"
+        plain = re.sub(r"[_ -]", "", part)
+        if (role := _SPELLINGS.get(plain, plain)) in ROLES:
+            return role
     sensor, _separator, number = label.upper().partition("_")
     if sensor not in BAND_NUMBERS:
         return None

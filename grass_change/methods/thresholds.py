@@ -10,6 +10,9 @@ from .arrays import Array
 SMALLEST_CLASS = 0.001
 # The resolution, as a share of the range, below which a class counts as one value.
 RESOLUTION = 1e-3
+# Of the size of Gaussian noise, 9.7% lies within a tenth of Otsu's cut, which is near one
+# sigma; of longer noise vectors, more.
+NEAR_CUT = 0.09
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,12 @@ def min_error(values: Array, least_unchanged: float = 0.1) -> float:
     if not allowed.any():
         return otsu(values)
     return float(splits.threshold[allowed][criterion[allowed].argmin()])
+
+
+def splits_noise(values: Array, threshold: float) -> bool:
+    """Whether a cut leaves no valley: Otsu's parts even a single hill of pure noise in two."""
+    near = np.count_nonzero(np.abs(values - threshold) < 0.1 * threshold)
+    return bool(len(values) >= 1000 and near > NEAR_CUT * len(values))
 
 
 AUTOMATIC = {"otsu": otsu, "min_error": min_error}

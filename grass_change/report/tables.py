@@ -8,7 +8,7 @@ from typing import Any
 _TITLES = {
     "classes": "Area by class",
     "combinations": "Combinations of CVA and MAF",
-    "levels": "Area by direction and level",
+    "levels": "Area by class and level",
     "covers": "Land cover of the changed cells",
     "transitions": "Most common changes of cover in each class",
     "estimates": "Areas estimated from the checked points, with 95% intervals",

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..errors import ChangeError, _, warn
+from ..gis import libraster
 from ..gis.libraster import Raster
 from ..gis.maps import find_raster
 from ..gis.outputs import local_name
@@ -73,6 +74,10 @@ def _claim(run: Run, scheme: Scheme, cuts: Cuts) -> Painting:
         painting.add(f"{base}_change", "change")
     else:
         run.options.refuse("min_size", _("without a threshold"))
+        if libraster.find("cell", f"{base}_change@{libraster.current_mapset()}"):
+            warn(
+                _("Without a threshold, <{0}_change> stays as an earlier run left it.").format(base)
+            )
     if cuts.levels:
         painting.add(f"{base}_level", "level")
     for index in range(len(scheme.features)):

@@ -80,9 +80,7 @@ def _cuts(options: Options, scheme: Scheme, method: str) -> Cuts:
         )
     if cuts.given:
         return cuts
-    if method == "robust":
-        return replace(cuts, automatic="robust")
-    return replace(cuts, automatic="otsu") if options["sar_before"] else replace(cuts, sigmas=1.0)
+    return replace(cuts, automatic="robust") if method == "robust" else replace(cuts, sigmas=1.0)
 
 
 def _claim(run: Run, scheme: Scheme, roles: Roles) -> Painting:
@@ -106,11 +104,11 @@ def _claim(run: Run, scheme: Scheme, roles: Roles) -> Painting:
 
 
 def _normalising(options: Options) -> bool:
-    if options["normalize"] == "no":
-        options.refuse("normalized", _("with normalize=no"))
-        return False
     by_default = (options["method"] or "robust") == "robust"
-    return by_default or options["normalize"] == "yes" or bool(options["normalized"])
+    normalising = {"yes": True, "no": False}.get(options["normalize"], by_default)
+    if not normalising:
+        options.refuse("normalized", _("unless the dates are matched, as by normalize=yes"))
+    return normalising
 
 
 def _check_optical(options: Options, imagery: Imagery, method: str, vouched: bool) -> None:

@@ -24,6 +24,7 @@ from ..methods.sensors import ROLES
 from .context import Run
 
 CLOUDY = 0.02  # share of the scene that is worth a warning
+LITTLE_LEFT = 0.25  # after masking, likewise
 LEAST_OVERLAP = 50  # cells, to match a second scene by
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec"
 
@@ -139,6 +140,8 @@ def run(run: Run) -> dict[str, Any]:
     product = downloads[0].product
     if options["haze"] == "dark_object" and product.level != "toa_reflectance":
         raise options.invalid("haze", _("haze=none, since a Level-2 product has no haze left"))
+    if libraster.mask_is_on():
+        warn(_("Cells outside the raster mask are imported as NULL. r.mask -r removes the mask."))
     scene, (main, *others) = _open_scene(run, downloads)
 
     cells = scene.sample(layers=partial(_survey, main))
@@ -150,8 +153,11 @@ def run(run: Run) -> dict[str, Any]:
             )
         )
     cloud = float(cells[-1].mean())
-    if not clear.size or (cloud > CLOUDY and "cloud" not in main.masked):
-        advice = _("No cell is left.") if main.masked else _("mask=cloud,shadow leaves them out.")
+    left = clear.size / cells[:-1].size
+    if left < LITTLE_LEFT or (cloud > CLOUDY and "cloud" not in main.masked):
+        advice = _("mask=cloud,shadow leaves them out.")
+        if left < LITTLE_LEFT:
+            advice = _("Only {0:.0%} is left after masking. Take a clearer scene.").format(left)
         found = _("{share:.0%} of {name} is cloud or shadow by its QA band.")
         warn(f"{found.format(share=cloud, name=product.name)} {advice}")
     result: dict[str, Any] = {

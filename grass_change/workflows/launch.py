@@ -14,9 +14,10 @@ from ..gis import external
 from ..gis.grid import Grid
 from ..gis.modules import run_module
 from ..gis.session import Session
-from ..methods.sensors import ROLES, role_of_label
 from ..report.formats import to_csv, to_json, to_plain
 from .guard import hold_signals
+from .imagefiles import link_file
+from .options import Options
 from .scripts import run_script
 
 _IMPORT_OPTIONS = ("mask", "haze")
@@ -79,16 +80,6 @@ def _enter_overlap(session: Session, dates: list[_Input], scratch: Path) -> Grid
     return grid
 
 
-def _link(path: Path, name: str, grid: Grid, scratch: Path) -> str:
-    """Link an image's bands, named by role where their descriptions give one."""
-    image = external.open_image(path, scratch)
-    roles = [role_of_label(band.get("description", "")) for band in image.bands]
-    by_role = all(role in ROLES for role in roles) and len(set(roles)) == len(roles)
-    names = [f"{name}.{role if by_role else n}" for n, role in enumerate(roles, 1)]
-    external.link(image, grid, names, scratch, unscale=True)
-    return ",".join(names)
-
-
 def _some(options: dict[str, str], *names: str) -> dict[str, str]:
     return {name: value for name, value in options.items() if name in names}
 
@@ -96,7 +87,7 @@ def _some(options: dict[str, str], *names: str) -> dict[str, str]:
 def _bring_in(dates: list[_Input], options: dict[str, str], grid: Grid, scratch: Path) -> None:
     """Turn the inputs, and the options that name images, into maps, and note them in `options`."""
     for name in _some(options, *_IMAGE_OPTIONS):
-        options[name] = _link(Path(options[name]), name, grid, scratch)
+        options[name] = link_file(Path(options[name]), name, grid, Options({}, {}), scratch)
     if _some(options, *_IMPORT_OPTIONS) and not any(date.product for date in dates):
         raise ChangeError(_("mask= and haze= are for Landsat products. Leave them out."))
     prefix = "sar_" if options.get("scheme") == "sar_only" else ""
@@ -105,7 +96,11 @@ def _bring_in(dates: list[_Input], options: dict[str, str], grid: Grid, scratch:
             given = _some(options, *_IMPORT_OPTIONS, *_SHARED_OPTIONS)
             given.update(input=str(date.product), output=name, format="json")
             run_script("i.change.import", given, "-r")
-        options[prefix + name] = name if date.product else _link(date.image, name, grid, scratch)
+            options[name] = name
+        else:
+            options[prefix + name] = link_file(
+                date.image, name, grid, Options(options, {}), scratch
+            )
 
 
 def _export(name: str, draft: Path) -> None:
@@ -125,6 +120,8 @@ def _export(name: str, draft: Path) -> None:
 def _claim_results(folder: Path, options: dict[str, str], files: StagedFiles) -> dict[str, Path]:
     for name in _some(options, *_OWN_OPTIONS):
         raise ChangeError(_("grass-change sets {0}= itself. Leave it out.").format(name))
+    if "fill" in options:
+        raise ChangeError(_("fill= belongs to one date. Use it with i.change.import, in GRASS."))
     for name in _some(options, *_MAP_OPTIONS):
         options[name] = options[name].removesuffix(".tif")
     names = ["change.tif", "areas.csv", "summary.json"]

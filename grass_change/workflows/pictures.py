@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import ChangeError, _, warn
 from ..gis import libraster
+from ..gis.maps import element_path
 from ..gis.records import Record, read_record
 from ..gis.source import Source
 from ..methods.arrays import Array, Block
@@ -20,6 +21,7 @@ from .classmaps import ClassMap, stored_legend
 from .context import Run
 
 LONGEST_SIDE = 1100  # pixels; keeps a full scene's report under 5 MB
+COPY_SECONDS = 2  # the files of a copied mapset differ in age by chance
 _COMPOSITES = (("red", "green", "blue"), ("nir", "red", "green"))
 _PRIVATE = {"inputs", "plots", "legend", "class_of_direction", "module", "run", "kind"}
 
@@ -49,12 +51,21 @@ def _shown_bands(count: int, roles: list[str]) -> list[int]:
     return [2, 1, 0] if count >= 3 else [0]
 
 
-def _dates(run: Run, record: Record) -> tuple[tuple[Array, Array] | None, tuple[str, str]]:
+def _check_unchanged(name: str, inputs: list[str]) -> None:
+    made, *times = (element_path("cellhd", each).stat().st_mtime for each in (name, *inputs))
+    if max(times) > made + COPY_SECONDS:
+        warn(_("The imagery shown is newer than the map, so it may not be what the map is of."))
+
+
+def _dates(run: Run, classes: ClassMap) -> tuple[tuple[Array, Array] | None, tuple[str, str]]:
+    record = classes.record
     inputs, captions = record.get("inputs", {}), ["before", "after"]
     dates = [inputs.get(date) or inputs.get(f"sar_{date}") or [] for date in captions]
     if not all(dates) or not all(libraster.find("cell", name) for each in dates for name in each):
         warn(_("The report shows no imagery. To add it, give before= and after=."))
         return None, (captions[0], captions[1])
+    if not run.options["before"]:
+        _check_unchanged(classes.raster.name, dates[0] + dates[1])
     shown = _shown_bands(min(map(len, dates)), list(inputs.get("roles", [])))
     pictures = []
     for index, names in enumerate(dates):
@@ -84,7 +95,7 @@ def render_page(run: Run, result: dict[str, Any], classes: ClassMap, legend: Leg
 
     gs.message(_("Drawing the report..."))
     codes = _read(run, classes.source(), classes.picture)
-    dates, captions = _dates(run, classes.record)
+    dates, captions = _dates(run, classes)
     if dates and np.isfinite(codes).any():
         for date in dates:  # undeclared fill must not set the stretch
             date[:, np.isnan(codes)] = np.nan

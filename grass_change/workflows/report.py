@@ -70,11 +70,19 @@ def _accuracy(
     run: Run, pairs: tally.Tally, mapped: tally.Tally, legend: Legend
 ) -> tuple[tally.Tally, bool]:
     """The pairs that count, and whether to compare only change against no change."""
-    ignored = {run.options.parse("ignore", word) for word in run.options.words("ignore")}
-    true = {key[1] for key in pairs}
-    if not ignored and UNLABELLED in true and UNLABELLED not in legend:
+    words, true = run.options.words("ignore"), {key[1] for key in pairs}
+    ignored = {run.options.parse("ignore", word) for word in words if word != "none"}
+    is_mask = true == {0, UNLABELLED} and UNLABELLED not in legend
+    if not words and UNLABELLED in true and UNLABELLED not in legend and not is_mask:
         ignored = {UNLABELLED}
-        warn(_("The reference's 255 is taken as unlabelled. Give ignore=255 to confirm that."))
+        warn(_("The reference's 255 is taken as unlabelled. Give ignore=255 or ignore=none."))
+    if 0 in true and (0,) not in mapped:
+        warn(
+            _(
+                "The map has no class 0, and its NULL cells are not compared. If they mean "
+                "unchanged, make them 0 with r.null."
+            )
+        )
     pairs = {key: amount for key, amount in pairs.items() if key[1] not in ignored}
     if not pairs:
         raise ChangeError(
@@ -83,7 +91,7 @@ def _accuracy(
                 "lies in the region, in this project's coordinates, and has classes filled in."
             )
         )
-    binary = true - ignored <= {0, 1} and any(key[0] not in (0, 1) for key in mapped)
+    binary = is_mask or (true - ignored <= {0, 1} and any(x[0] not in (0, 1) for x in mapped))
     return pairs, {"change": True, "class": False}.get(run.options["compare"], binary)
 
 

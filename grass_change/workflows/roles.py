@@ -82,7 +82,7 @@ def assign_roles(
     given = _given_roles(options)
     if given:
         if set(counts) != {len(given)}:
-            raise options.invalid("bands", _("one role for each band of a date"))
+            raise options.invalid("bands", _("one role for each of {0} bands").format(counts[0]))
         return dates, _numbered(given), True
     if set(counts) == {len(expected)} and not set(expected) <= set(ROLES) and counts[0] != 6:
         return dates, expected, False

@@ -14,10 +14,11 @@ from ..methods.arrays import Array, Block
 from ..methods.detector import Analysis, Detector
 from ..methods.moments import Moments
 from ..methods.schemes import Scheme
-from ..methods.thresholds import AUTOMATIC, otsu
+from ..methods.thresholds import AUTOMATIC, otsu, splits_noise
 from .options import Options
 
 DEFAULT_LEVELS = (0.5, 1.0)  # sigmas above the mean (Rahman and Mesev)
+_GENERAL = "custom_threshold stat_threshold auto_threshold thresholds"
 _LIMIT_OPTIONS = {"ndvi": "ndvi_thresholds", "sar": "ndr_thresholds"}
 
 
@@ -56,6 +57,7 @@ class Cuts:
                 raise options.invalid(name, _("a negative and a positive limit, as in -0.2,0.2"))
             if pair and scheme.features == (feature,):
                 falling, rising = scheme.class_table()[1:].tolist()
+                options.refuse(_GENERAL, _("beside {0}=").format(name))
                 by_class = {falling: -pair[0], rising: pair[1]}
             elif pair and scheme.partition == "zones":
                 limits[feature] = pair
@@ -66,14 +68,17 @@ class Cuts:
             if scheme.partition != "zones":
                 options.refuse("fusion", _("without both NDVI and SAR"))
             options.refuse(
-                "custom_threshold stat_threshold auto_threshold thresholds",
+                "custom_threshold stat_threshold thresholds",
                 _("with fusion=decision, which takes ndvi_thresholds= and ndr_thresholds="),
             )
             custom = 0.0  # every cell outside the central zone has changed
+        sigmas, automatic = options.number("stat_threshold"), options["auto_threshold"]
+        if options["sar_before"] and custom is None and sigmas is None and not by_class:
+            automatic = automatic or "otsu"
         return cls(
             custom,
-            options.number("stat_threshold"),
-            options["auto_threshold"],
+            sigmas,
+            automatic,
             by_class,
             limits,
             options.number("sensitivity", least=0.001) or 1.0,
@@ -140,11 +145,19 @@ def _general_threshold(
         return float(moments.mean[0] + cuts.sigmas * moments.sigma[0])
     if not cuts.automatic:
         return None
-    land = sample[-1] == 0
-    values = sample[0, land] if land.mean() > 0.01 else sample[0]
-    if cuts.automatic in AUTOMATIC:
-        return float(AUTOMATIC[cuts.automatic](values))
-    return robust.choose_threshold(values, detector.bands)
+    magnitude, standing_water = sample[0], sample[-1] > 0
+    if cuts.automatic not in AUTOMATIC:
+        return robust.choose_threshold(magnitude, standing_water, detector.bands)
+    values = robust.on_land(magnitude, standing_water)
+    threshold = float(AUTOMATIC[cuts.automatic](values))
+    if splits_noise(values, threshold):
+        warn(
+            _(
+                "The automatic threshold lies among the ordinary magnitudes, so much of what it "
+                "flags may be noise. If little has changed, give custom_threshold=."
+            )
+        )
+    return threshold
 
 
 def fit_cuts(

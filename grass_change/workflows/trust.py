@@ -13,6 +13,7 @@ from .imagery import Imagery
 
 LEAST_STABLE_SHARE = 0.5  # the fit follows the larger part of the scene
 LEAST_STABLE_CORRELATION = 0.7
+LEAST_STABLE_CELLS = 100
 LARGEST_SHIFT = 1.0  # cells, along either axis
 SHIFT_TOLERANCE = 0.1  # of its estimate
 HEAVY_SATURATION = 0.05
@@ -23,14 +24,20 @@ def check_stable_ground(before: Array, after: Array, unchanged_share: float) -> 
     """`before` and `after` are the cells that the fit took for stable."""
     correlations = np.diag(np.corrcoef(before, after), len(before))
     correlation = float(np.median(np.nan_to_num(correlations)))
-    if unchanged_share < LEAST_STABLE_SHARE or correlation < LEAST_STABLE_CORRELATION:
-        warn(
-            _(
-                "There is little stable ground: {share:.0%} of the cells look unchanged, and "
-                "the dates correlate by {correlation:.2f} on them. The normalisation, and so "
-                "the map, may be wrong. Widen the region to take in more unchanged land."
-            ).format(share=unchanged_share, correlation=correlation)
-        )
+    if before.shape[1] < LEAST_STABLE_CELLS:
+        sign = _("the fit rests on only {0} cells").format(before.shape[1])
+    elif correlation < LEAST_STABLE_CORRELATION:
+        sign = _("even where they agree best, the dates correlate by {0:.2f}").format(correlation)
+    elif unchanged_share < LEAST_STABLE_SHARE:
+        sign = _("only {0:.0%} of the cells look unchanged").format(unchanged_share)
+    else:
+        return
+    warn(
+        _(
+            "There is little stable ground: {sign}. The normalisation, and so the map, may be "
+            "wrong. Widen the region to take in more unchanged land."
+        ).format(sign=sign)
+    )
 
 
 def check_saturation(imagery: Imagery) -> None:
