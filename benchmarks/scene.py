@@ -30,10 +30,9 @@ def read_time() -> float:
     grid, start = libraster.region(), time.perf_counter()
     buffer = np.empty((16, grid.cols), np.float32)
     for name in (*BANDS["before"], *BANDS["after"]):
-        reader = libraster.Reader(name, grid)
+        reader = libraster.open_map(name, grid)
         for top in range(0, grid.rows, len(buffer)):
             reader.read(range(top, min(top + len(buffer), grid.rows)), buffer)
-        reader.close()
     return time.perf_counter() - start
 
 

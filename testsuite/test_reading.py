@@ -19,7 +19,7 @@ rows = range(2, grid.rows)
 names = sys.argv[2:]
 for name, values in zip(names, reading.read_rows(names, grid, rows, "float64", joint=True)):
     np.save(name, values)
-    print(reading.read_directly(name, libraster.Reader(name, grid), grid, rows, values))
+    print(reading.read_directly(libraster.open_map(name, grid), grid, rows, values))
 """
 
 

@@ -25,6 +25,9 @@ LEGAL_NAME = re.compile(r"""(?!\.)((?![/"'@,=*~])[!-~]){1,200}""")
 CELL_NULL = -(2**31)
 _handlers: list[Any] = []  # C keeps pointers to these
 _window: list[Grid] = []
+# Opening a map costs as much as reading ten rows, so this many stay open on the window.
+MOST_OPEN = 64
+_readers: dict[str, "Reader"] = {}
 
 
 def _load() -> tuple[Any, Any]:
@@ -113,6 +116,8 @@ def region() -> Grid:
 def _use(grid: Grid) -> None:
     if _window == [grid]:
         return
+    while _readers:
+        _readers.popitem()[1].close()
     head = gis.Cell_head()
     gis.G_get_window(byref(head))
     for field in ("north", "south", "east", "west", "rows", "cols", "ns_res", "ew_res"):
@@ -150,10 +155,10 @@ def describe(name: str) -> Raster:
 
 
 class Reader:
-    """A map that is open on a grid."""
+    """A map that is open on a grid. `open_map` gives one."""
 
-    def __init__(self, name: str, grid: Grid) -> None:
-        _use(grid)
+    def __init__(self, name: str) -> None:
+        self.raster = describe(name)
         self._handle = raster.Rast_open_old(*_split(name))
 
     def read(self, rows: range, out: Array) -> None:
@@ -162,15 +167,25 @@ class Reader:
         for index, row in enumerate(rows):
             raster.Rast_get_row(self._handle, c_void_p(start + index * step), row, kind)
 
-    def null_bits(self, rows: range, columns: int) -> Array:
+    def null_bits(self, rows: range) -> Array:
         """One bit for each of the map's own columns, set for NULL."""
-        bits = np.zeros((len(rows), -(-columns // 8)), np.uint8)
+        bits = np.zeros((len(rows), -(-self.raster.grid.cols // 8)), np.uint8)
         for row, target in zip(rows, _each_row(bits), strict=True):
             raster.Rast__read_null_bits(self._handle, row, target)
         return bits
 
     def close(self) -> None:
         raster.Rast_close(self._handle)
+
+
+def open_map(name: str, grid: Grid) -> Reader:
+    """The reader is good until the next call."""
+    _use(grid)
+    if name not in _readers:
+        if len(_readers) >= MOST_OPEN:
+            _readers.popitem()[1].close()
+        _readers[name] = Reader(name)
+    return _readers[name]
 
 
 def _each_row(rows: Array) -> Iterator[Any]:

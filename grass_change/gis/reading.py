@@ -10,7 +10,6 @@ both ways, and any difference sends the block the long way too.
 
 import os
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +20,7 @@ from .grid import Grid
 from .libraster import Raster, Reader
 from .maps import element_path
 
-LEAST_ROWS = 4  # to be worth the checks
+LEAST_ROWS = 8  # to be worth the checks
 ALIGNED = 0.01  # cells
 
 
@@ -68,10 +67,10 @@ def _stored_rows(raster: Raster, rows: range) -> Array | None:
 
 
 def read_directly(
-    name: str, reader: Reader, grid: Grid, rows: range, out: Array, hidden: Array | None = None
+    reader: Reader, grid: Grid, rows: range, out: Array, hidden: Array | None = None
 ) -> bool:
     """Fill `out` by the short cut, with NaN where `hidden`, or say that it does not apply."""
-    raster = libraster.describe(name)
+    raster = reader.raster
     stored, offset = raster.grid, _offset(raster.grid, grid)
     if offset is None or not _is_plain(raster):
         return False
@@ -87,7 +86,7 @@ def read_directly(
         out.fill(np.nan)
     columns = np.s_[:, left + offset.column : right + offset.column]
     covered[:] = values[columns]
-    bits = reader.null_bits(range(top, bottom), stored.cols)
+    bits = reader.null_bits(range(top, bottom))
     np.copyto(covered, np.nan, where=np.unpackbits(bits, axis=1).view(bool)[columns])
     check = np.empty_like(out[:1])
     reader.read(range(top, top + 1), check)
@@ -107,9 +106,9 @@ def read_rows(names: Sequence[str], grid: Grid, rows: range, dtype: str, joint: 
     masked, hidden = libraster.mask_is_on(), None
     for name, band in zip(names, values, strict=True):
         may_cut_short = len(rows) >= LEAST_ROWS and (not masked or hidden is not None)
-        with closing(Reader(name, grid)) as reader:
-            if not (may_cut_short and read_directly(name, reader, grid, rows, band, hidden)):
-                reader.read(rows, band)
+        reader = libraster.open_map(name, grid)
+        if not (may_cut_short and read_directly(reader, grid, rows, band, hidden)):
+            reader.read(rows, band)
         if masked and joint and hidden is None:
             hidden = np.isnan(band)
     return values
