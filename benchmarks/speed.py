@@ -11,6 +11,7 @@ import time
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 import psutil
 
@@ -25,6 +26,33 @@ CVA = (
     "i.cva xaraster=peer_before.1 xbraster=peer_after.1 yaraster=peer_before.2 "
     "ybraster=peer_after.2 output=ours stat_threshold=1"
 )
+WORK = {
+    "default": DETECT,
+    "combined": f"{DETECT} method=combined",
+    "peer: i.tasscap": peers.TASSCAP.format(bands=BANDS["before"], date="before"),
+    "i.tasscap.desert": "i.tasscap.desert input=before output=ours",
+    "peer: i.tasscap, later date": peers.TASSCAP.format(bands=BANDS["after"], date="after"),
+    "i.cva": CVA,
+    "peer: r.mapcalc and r.univar": peers.CVA,
+    "default, memory=250": f"{DETECT} memory=250",
+    "i.maf, 30 iterations": f"{MAF} iterations=30 tolerance=0",
+    "i.maf": MAF,
+}
+WORK_WITH_ORFEO = {
+    "peer: r.out.gdal": peers.EXPORT,
+    "peer: Orfeo Toolbox MAD and MAF": peers.ORFEO,
+    "peer: threshold and r.cross": peers.CROSS,
+}
+CHAIN = "the published chain"
+RATIOS = [
+    ("default", "the read time", "at most 1.6"),
+    ("combined", "the read time", "at most 1.6"),
+    (CHAIN, "combined", "at least 15"),
+    ("peer: Orfeo Toolbox MAD and MAF", "i.maf", "at least 4"),
+    ("i.maf, 30 iterations", "i.maf", "at most 2"),
+    ("peer: r.mapcalc and r.univar", "i.cva", "at least 4"),
+    ("peer: i.tasscap", "i.tasscap.desert", "at least 6"),
+]
 
 
 @dataclass(frozen=True)
@@ -43,7 +71,7 @@ def _resident(process: psutil.Process) -> int:
     return total
 
 
-def _once(project: Project, script: str) -> Cost:
+def measure(project: Project, script: str) -> Cost:
     env = {**project.env, "GRASS_OVERWRITE": "1"}
     with tempfile.TemporaryFile("w+") as log:
         start, peak = time.perf_counter(), 0
@@ -58,14 +86,6 @@ def _once(project: Project, script: str) -> Cost:
             log.seek(0)
             sys.exit(f"Failed: {script}\n{log.read()[-2000:]}")
         return Cost(time.perf_counter() - start, peak / 2**20)
-
-
-def measure(project: Project, name: str, script: str, repeats: int = 1) -> Cost:
-    """The median time, and the highest memory."""
-    costs = sorted((_once(project, script) for _run in range(repeats)), key=lambda x: x.seconds)
-    cost = Cost(costs[repeats // 2].seconds, max(each.megabytes for each in costs))
-    print(f"| {name} | {cost.seconds:.2f} | {cost.megabytes:.0f} |", flush=True)
-    return cost
 
 
 def _helper(project: Project, *arguments: str) -> "subprocess.Popen[str]":
@@ -87,76 +107,66 @@ def scene(folder: Path, size: int) -> Project:
     return project
 
 
-def against_peers(project: Project, repeats: int) -> tuple[Cost, list[tuple[str, float, str]]]:
-    """The default's cost, and each ratio with its target."""
-    reads = sorted(float(_helper(project, "read").communicate()[0]) for _run in range(repeats))
-    read = reads[repeats // 2]
-    print(f"| the read time | {read:.2f} | |")
+def one_round(project: Project) -> dict[str, Cost]:
+    """Each of our commands next to its peer, since a machine's speed drifts."""
+    costs = {"the read time": Cost(float(_helper(project, "read").communicate()[0]), 0)}
+    with_orfeo = shutil.which("otbcli_MultivariateAlterationDetector")
+    for name, script in (WORK | WORK_WITH_ORFEO if with_orfeo else WORK).items():
+        print(f"Timing {name}...", file=sys.stderr)
+        costs[name] = measure(project, script)
+    if with_orfeo:
+        chain = [cost for name, cost in costs.items() if name.startswith("peer:")]
+        peak = max(cost.megabytes for cost in chain)
+        costs[CHAIN] = Cost(sum(cost.seconds for cost in chain), peak)
+    return costs
 
-    def ours(name: str, script: str) -> Cost:
-        return measure(project, name, script, repeats)
 
-    def peer(name: str, script: str) -> float:
-        return measure(project, f"peer: {name}", script).seconds
-
-    default = ours("i.change.detect", DETECT)
-    ours("i.change.detect memory=250", f"{DETECT} memory=250")
-    combined = ours("i.change.detect method=combined", f"{DETECT} method=combined").seconds
-    maf = ours("i.maf mad=none maf=1", MAF).seconds
-    reweighted = ours("the same, iterations=30 tolerance=0", f"{MAF} iterations=30 tolerance=0")
-    tasscap = ours("i.tasscap.desert", "i.tasscap.desert input=before output=ours").seconds
-    their_tasscap = sum(
-        peer(f"i.tasscap, {date}", peers.TASSCAP.format(bands=bands, date=date))
-        for date, bands in BANDS.items()
-    )
-    cva, their_cva = ours("i.cva stat_threshold=1", CVA), peer("r.mapcalc, r.univar", peers.CVA)
-    ratios = [
-        ("default / read time", default.seconds / read, "at most 1.6"),
-        ("combined / read time", combined / read, "at most 1.6"),
-        ("i.maf iterations=30 / iterations=1", reweighted.seconds / maf, "at most 2"),
-        ("r.mapcalc and r.univar / i.cva", their_cva / cva.seconds, "at least 4"),
-        ("i.tasscap / i.tasscap.desert", their_tasscap / 2 / tasscap, "at least 6"),
-    ]
-    if not shutil.which("otbcli_MultivariateAlterationDetector"):
-        print("Orfeo Toolbox (otb-bin) is missing, so its ratios are left out.", file=sys.stderr)
-        return default, ratios
-    chain = their_tasscap + their_cva + peer("r.out.gdal", peers.EXPORT)
-    orfeo = peer("Orfeo Toolbox MAD and MAF", peers.ORFEO)
-    chain += orfeo + peer("threshold and r.cross", peers.CROSS)
-    print(f"| peer: the whole published chain | {chain:.2f} | |")
-    ratios.append(("Orfeo Toolbox / i.maf", orfeo / maf, "at least 4"))
-    ratios.append(("published chain / combined", chain / combined, "at least 15"))
-    return default, ratios
+def print_tables(rounds: list[dict[str, Cost]], sizes: list[str]) -> None:
+    """Median times and highest memory; each ratio is taken within a round."""
+    print("| Work | Seconds | Peak MB |\n|---|---:|---:|")
+    for name in rounds[0]:
+        costs = [each[name] for each in rounds if name in each]
+        peak = round(max(cost.megabytes for cost in costs)) or ""
+        print(f"| {name} | {median(cost.seconds for cost in costs):.1f} | {peak} |")
+    ratios = [(*ratio, "seconds") for ratio in RATIOS]
+    for less, more in pairwise(sizes):
+        ratios += [(more, less, "at most 11", "seconds"), (more, less, "at most 1.3", "megabytes")]
+    print("\n| Ratio | Median | Range | Target |\n|---|---:|---:|---|")
+    for above, below, target, unit in ratios:
+        found = [
+            getattr(each[above], unit) / getattr(each[below], unit)
+            for each in rounds
+            if above in each and below in each
+        ]
+        if found:
+            name = f"{'memory: ' * (unit != 'seconds')}{above} / {below}".replace("peer: ", "")
+            print(
+                f"| {name} | {median(found):.2f} | {min(found):.2f}-{max(found):.2f} | {target} |"
+            )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=int, default=7000, help="cells along each side")
-    parser.add_argument("--repeats", type=int, default=3, help="runs of each of our commands")
+    parser.add_argument("--repeats", type=int, default=3, help="rounds of all the commands")
     parser.add_argument("--huge", action="store_true", help="also ten times the cells (20 GB)")
     parser.add_argument("--keep", type=Path, help="folder that keeps the scenes between runs")
     arguments = parser.parse_args()
-    size, repeats = arguments.size, arguments.repeats
+    size = arguments.size
+    small, large = (round(size * factor / 7) for factor in (2.2, 22))
+    sizes = [400, small, size, *[large] * arguments.huge]
+    names = {each: "default" if each == size else f"default, {each}²" for each in sizes}
+    rounds: list[dict[str, Cost]] = []
     with tempfile.TemporaryDirectory(dir="/var/tmp") as temporary:
-        folder = (arguments.keep or Path(temporary)).resolve()
-        small, large = (round(size * factor / 7) for factor in (2.2, 22))
-        sizes = [400, small, size, *[large] * arguments.huge]
-        projects = {each: scene(folder, each) for each in sizes}
-        print(f"{os.cpu_count()} cores, {size} x {size} cells, twelve FCELL bands\n")
-        print("| Work | Seconds | Peak MB |\n|---|---:|---:|")
-        default, ratios = against_peers(projects[size], repeats)
-        costs = {size: default}
-        for each in sorted(set(sizes) - {size}):
-            name = f"i.change.detect, {each} x {each}"
-            costs[each] = measure(projects[each], name, DETECT, 1 if each > size else repeats)
-    for less, more in pairwise(sizes[1:]):
-        first, second = costs[less], costs[more]
-        ratios.append((f"time, {more}² / {less}²", second.seconds / first.seconds, "at most 11"))
-        memory = second.megabytes / first.megabytes
-        ratios.append((f"memory, {more}² / {less}²", memory, "at most 1.3"))
-    print("\n| Ratio | Measured | Target |\n|---|---:|---|")
-    for name, ratio, target in ratios:
-        print(f"| {name} | {ratio:.2f} | {target} |")
+        projects = {
+            each: scene((arguments.keep or Path(temporary)).resolve(), each) for each in sizes
+        }
+        for number in range(arguments.repeats):
+            others = [each for each in sizes if each != size and (each != large or not number)]
+            costs = {names[each]: measure(projects[each], DETECT) for each in others}
+            rounds.append(one_round(projects[size]) | costs)
+    print(f"{os.cpu_count()} cores, {size} x {size} cells, twelve FCELL bands\n")
+    print_tables(rounds, list(names.values())[1:])
 
 
 if __name__ == "__main__":
